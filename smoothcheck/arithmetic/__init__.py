@@ -1,0 +1,1 @@
+"""Float64, multiprecision and ball arithmetic behind one small interface."""

@@ -1,0 +1,51 @@
+"""Hardware floating point, through NumPy and LAPACK."""
+
+from contextlib import AbstractContextManager
+from typing import Any
+
+import numpy as np
+
+from ..errors import PrecisionError
+from .base import Floating
+from .exact import Array, Scalar
+
+
+class Float64(Floating):
+    bits = 53
+
+    def active(self) -> AbstractContextManager[Any]:
+        # Callers test results for NaN and infinity, and then recompute with more bits.
+        return np.errstate(all="ignore")
+
+    def number(self, value: Any) -> Scalar:
+        return np.float64(float(value))
+
+    def array(self, values: Any) -> Array:
+        return np.asarray(values, dtype=float)
+
+    def call(self, name: str, values: Any) -> Any:
+        return getattr(np, name)(values)
+
+    def is_finite(self, values: Any) -> bool:
+        return bool(np.isfinite(values).all())
+
+    def solve(self, matrix: Array, right: Array) -> Array:
+        try:
+            return np.linalg.solve(matrix, right)
+        except np.linalg.LinAlgError:
+            raise PrecisionError("a matrix is singular in float64") from None
+
+    def pivots(self, matrix: Array) -> Array | None:
+        try:
+            return np.diagonal(np.linalg.cholesky(matrix)) ** 2
+        except np.linalg.LinAlgError:
+            return None
+
+    def eigh(self, matrix: Array) -> tuple[Array, Array]:
+        return np.linalg.eigh(matrix)
+
+    def svd(self, matrix: Array) -> tuple[Array, Array, Array]:
+        return np.linalg.svd(matrix, full_matrices=False)
+
+
+FLOAT64 = Float64()

@@ -1,0 +1,1 @@
+"""SymPy: compile an expression, and prove an identity or an inequality."""

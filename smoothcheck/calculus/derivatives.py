@@ -1,0 +1,23 @@
+"""Derivatives of a barrier, straight from their definitions."""
+
+from collections.abc import Sequence
+
+import sympy as sp
+
+
+def gradient(f: sp.Expr, variables: Sequence[sp.Symbol]) -> sp.Matrix:
+    return sp.Matrix([f.diff(variable) for variable in variables])
+
+
+def hessian(first: sp.Matrix, variables: Sequence[sp.Symbol]) -> sp.Matrix:
+    """The Jacobian of a gradient, of which only one triangle needs differentiating."""
+    size = len(variables)
+    upper = {(i, j): first[i].diff(variables[j]) for i in range(size) for j in range(i, size)}
+    return sp.Matrix(size, size, lambda i, j: upper[min(i, j), max(i, j)])
+
+
+def third(f: sp.Expr, variables: Sequence[sp.Symbol], direction: Sequence[sp.Symbol]) -> sp.Matrix:
+    """D^3 f[h, h], the gradient of the second derivative along h."""
+    for _ in range(2):
+        f = gradient(f, variables).dot(sp.Matrix(direction))
+    return gradient(f, variables)

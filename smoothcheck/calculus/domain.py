@@ -1,0 +1,78 @@
+"""Where a real expression is defined."""
+
+from collections.abc import Iterator, Sequence
+
+import flint
+import numpy as np
+import sympy as sp
+
+from ..arithmetic.balls import Balls, midpoints
+from ..arithmetic.exact import Array
+from .compile import Compiled
+from .derivatives import gradient
+
+
+def conditions(expression: sp.Basic) -> list[sp.Rel]:
+    """What its logarithms, roots and quotients need, innermost first, each as `g > 0`, `g >= 0` or `g != 0`."""
+    found: dict[sp.Rel, None] = {}
+    for node in _subexpressions(expression, set()):
+        if node.is_Pow and node.exp.is_Integer:
+            needs = [(sp.Ne, node.base)] if node.exp < 0 else []
+        elif node.is_Pow:
+            needs = [(sp.Ge if node.exp.is_number and node.exp.is_positive else sp.Gt, node.base)]
+        elif node.func is sp.log:
+            needs = [(sp.Gt, node.args[0])]
+        elif node.func is sp.tan:
+            needs = [(sp.Ne, sp.cos(node.args[0]))]
+        elif node.func in (sp.asin, sp.acos):
+            needs = [(sp.Ge, 1 - node.args[0] ** 2)]
+        else:
+            needs = []
+        found.update({kind(g, 0, evaluate=False): None for kind, g in needs if not g.is_positive})
+    return list(found)
+
+
+def _subexpressions(node: sp.Basic, seen: set[sp.Basic]) -> Iterator[sp.Basic]:
+    if node not in seen:
+        seen.add(node)
+        for argument in node.args:
+            yield from _subexpressions(argument, seen)
+        yield node
+
+
+class PositiveRegion:
+    """Where some expressions are all positive. Each may rely on the ones before it to be defined."""
+
+    def __init__(self, expressions: Sequence[sp.Expr], variables: Sequence[sp.Symbol]) -> None:
+        self._tests = [(Compiled(g, variables), Compiled(list(gradient(g, variables)), variables)) for g in expressions]
+
+    def holds(self, ar: Balls, x: Array) -> bool:
+        return all(value(ar, x) > 0 for value, _ in self._tests)
+
+    def joins(self, ar: Balls, start: Array, end: Array) -> bool:
+        """Prove that the segment from a point of the region lies in it. False if it does not or may not."""
+        if not self.holds(ar, end):
+            return False
+        # Where `end` is a box of balls, the region holds all of it, so reaching its middle is enough.
+        end = midpoints(end)
+        return all(_stays_positive(ar, value, slope, start, end) for value, slope in self._tests)
+
+
+def _stays_positive(ar: Balls, value: Compiled, slope: Compiled, start: Array, end: Array) -> bool:
+    """Cut the segment until the function is positive or monotone on each piece. It is positive at the cuts."""
+    direction = start - end
+    pieces = [(flint.arb(0), flint.arb(1))]
+    for _ in range(8 * ar.bits):
+        if not pieces:
+            return True
+        near, far = pieces.pop()
+        points, middle = end + near.union(far) * direction, ((near + far) / 2).mid()
+        enclosure, rate = value(ar, points), np.dot(slope(ar, points), direction)
+        if enclosure > 0 or rate > 0 or rate < 0:
+            continue
+        centre = value(ar, end + middle * direction)
+        if not centre > 0:
+            return False
+        if not centre > abs(rate) * (far - near) / 2:
+            pieces += [(near, middle), (middle, far)]
+    return False

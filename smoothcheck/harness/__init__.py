@@ -1,0 +1,1 @@
+"""Claims, and the machinery that gives each a verdict."""

@@ -1,0 +1,136 @@
+"""Variational inequalities: find x in K with <F(x), y - x> >= 0 for all y in K."""
+
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import mpmath
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator
+
+from ..arithmetic.base import Floating
+from ..arithmetic.exact import Array, as_array, exact_array, exact_matrix, exact_vector, flat, to_mpmath
+from ..errors import InputError
+from ..sets.base import ConvexSet
+from ..sets.orthant import Orthant
+
+
+class Map(NamedTuple):
+    """F and its Jacobian in one arithmetic. In float64 the Jacobian may be sparse or a LinearOperator."""
+
+    value: Callable[[Array], Array]
+    jacobian: Callable[[Array], Any]
+
+
+class VI:
+    """The variational inequality of F over K.
+
+    F is a function, or a list of SymPy expressions in `variables` (by default their symbols, sorted by name).
+    A function is given a NumPy array, or an mpmath.matrix when solving to `digits`. Without `jacobian`,
+    expressions are differentiated exactly and a function by central differences.
+    """
+
+    def __init__(self, F: Any, K: ConvexSet, jacobian: Any = None, variables: Any = None) -> None:
+        self.F, self.K = F, _read_set(K)
+        if jacobian is not None and not callable(jacobian):
+            raise InputError("jacobian must be a function of x; for a constant matrix use LCP")
+        self._jacobian = jacobian
+        self._compiled = None if callable(F) else _compile(F, variables, K.dim)
+
+    def _map(self, ar: Floating) -> Map:
+        def value(x: Array) -> Array:
+            if self._compiled:
+                return self._compiled[0](ar, x)
+            return _numbers(ar, flat(_call(self.F, ar, x), self.K.dim, "F(x)"))
+
+        def jacobian(x: Array) -> Any:
+            if self._jacobian:
+                return _read_jacobian(ar, _call(self._jacobian, ar, x), self.K.dim)
+            return self._compiled[1](ar, x) if self._compiled else _central_differences(ar, value, x)
+
+        return Map(value, jacobian)
+
+
+class LCP(VI):
+    """The variational inequality of F(x) = M x + q over K, by default the orthant.
+
+    M is a dense or sparse matrix, or a SciPy LinearOperator.
+    """
+
+    def __init__(self, M: Any, q: Any, K: ConvexSet | None = None) -> None:
+        if sparse.issparse(M):
+            M = sparse.csr_array(M)
+            if M.dtype.kind == "c" or not np.isfinite(M.data).all():
+                raise InputError("the entries of M must be real and finite")
+            M = M.astype(float)
+        self.M = M if _is_implicit(M) else exact_matrix(M, "M")
+        self.K = Orthant(self.M.shape[0]) if K is None else _read_set(K)
+        if self.M.shape != (self.K.dim,) * 2:
+            raise InputError(f"M must be {self.K.dim} by {self.K.dim} to match the set, but has shape {self.M.shape}")
+        self.q = exact_vector(q, self.K.dim, "q")
+
+    def _map(self, ar: Floating) -> Map:
+        M, q = _read_jacobian(ar, self.M, self.K.dim), ar.array(self.q)
+        return Map(lambda x: M @ x + q, lambda _: M)
+
+
+def _read_set(K: Any) -> ConvexSet:
+    if not isinstance(K, ConvexSet):
+        raise InputError(f"K must be a set such as Orthant(3), not {K!r}")
+    return K
+
+
+def _is_implicit(matrix: Any) -> bool:
+    return sparse.issparse(matrix) or isinstance(matrix, LinearOperator)
+
+
+def _call(function: Callable[[Any], Any], ar: Floating, x: Array) -> Any:
+    if ar.bits <= 53:
+        return function(x.copy())
+    with mpmath.workprec(ar.bits):
+        return function(to_mpmath(x, ar.bits))
+
+
+def _numbers(ar: Floating, values: Array) -> Array:
+    """What a caller's function returned. NaN and complex values pass as NaN, for the solver to report."""
+    if values.dtype == float:
+        return ar.array(values)
+    if any(map(_is_undefined, values.flat)):
+        return ar.array(np.full(values.shape, np.nan))
+    return ar.array(exact_array(values, "the map's value"))
+
+
+def _is_undefined(value: Any) -> bool:
+    return isinstance(value, complex | mpmath.mpc) or (isinstance(value, float | mpmath.mpf) and not mpmath.isfinite(value))
+
+
+def _read_jacobian(ar: Floating, matrix: Any, dim: int) -> Any:
+    if isinstance(matrix, LinearOperator) and ar.bits > 53:
+        raise InputError("a LinearOperator works in float64 only; pass a matrix to solve to more digits")
+    implicit = _is_implicit(matrix) and ar.bits <= 53
+    matrix = matrix if implicit else as_array(matrix)
+    if matrix.shape != (dim, dim):
+        raise InputError(f"the Jacobian must be {dim} by {dim}, but has shape {matrix.shape}")
+    return matrix if implicit else _numbers(ar, matrix)
+
+
+def _central_differences(ar: Floating, value: Callable[[Array], Array], x: Array) -> Array:
+    steps = ar.diagonal((1 + np.abs(x)) / 2 ** (ar.bits // 3))
+    return np.array([(value(x + step) - value(x - step)) / (2 * step.sum()) for step in steps]).T
+
+
+def _compile(F: Any, variables: Any, dim: int) -> tuple[Any, Any]:
+    from ..calculus.compile import Compiled, read_expression, read_variables
+
+    if isinstance(F, str) or not np.iterable(F):
+        raise InputError(f"F must be a function or a list of SymPy expressions, not {F!r}")
+    expressions = [read_expression(entry, "each entry of F") for entry in flat(F, dim, "F")]
+    if variables is None:
+        symbols = set().union(*(expression.free_symbols for expression in expressions))
+        variables = sorted(symbols, key=lambda s: re.sub(r"\d+", lambda digits: digits[0].zfill(9), s.name))
+    if len(variables) != dim:
+        raise InputError(f"F has {len(variables)} variables but the set has {dim}; list them in variables=[...]")
+    variables = read_variables(variables, expressions)
+    jacobian = [[expression.diff(variable) for variable in variables] for expression in expressions]
+    return Compiled(expressions, variables), Compiled(jacobian, variables)

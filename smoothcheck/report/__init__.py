@@ -1,0 +1,1 @@
+"""The proof-check report in JSON, Markdown and HTML."""

@@ -1,0 +1,1 @@
+"""Convex sets with their barriers, a module per family."""

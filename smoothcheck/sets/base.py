@@ -1,0 +1,316 @@
+"""What every convex set offers, built on the few oracles that each family fills in.
+
+Public methods read the caller's numbers and choose the precision. Methods with an underscore are the
+oracles: they work in a given arithmetic, and only the library calls them.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+import flint
+import numpy as np
+
+from ..arithmetic import precision
+from ..arithmetic.balls import Balls, ball_norm, midpoints, widen
+from ..arithmetic.base import Arithmetic, Floating
+from ..arithmetic.exact import Array, Scalar, binary_exponent, bits_for, exact_vector, height, rational
+from ..arithmetic.multiprecision import Multiprecision
+from ..errors import DomainError, InputError, KinkError, PrecisionError
+from .smoothing import Linearization, LinearMap, Smoothing, linearize
+
+# Derivatives beyond Dp magnify rounding by (|z| / mu)^2, which float64 can bear up to this spread.
+_FLOAT64_SPREAD = 8
+
+
+class ConvexSet(ABC):
+    """A closed convex set with a barrier f, whose smoothed projection p solves p + mu^2 grad f(p) = z.
+
+    With `digits=None` a method returns NumPy's float64. Otherwise it returns mpmath numbers, correct to
+    that many digits relative to the result's norm. Inputs are taken exactly.
+    """
+
+    dim: int
+    """The number of coordinates."""
+    theta: Any
+    """The barrier parameter or an upper bound on it; None if it is not known."""
+
+    _is_cone = True
+    _self_concordant = True
+
+    def dual(self) -> ConvexSet:
+        """The dual cone, under the conjugate barrier."""
+        if not self._is_cone:
+            raise InputError(f"{self._label()} is not a cone with a homogeneous barrier, so it has no dual")
+        return self._dual()
+
+    def barrier(self, x: Any, digits: int | None = None) -> Any:
+        """f(x)."""
+        return self._at_interior_point(self._barrier, digits, x)
+
+    def gradient(self, x: Any, digits: int | None = None) -> Any:
+        """The gradient of f at x."""
+        return self._at_interior_point(self._gradient, digits, x)
+
+    def hessian(self, x: Any, digits: int | None = None) -> Any:
+        """The Hessian of f at x."""
+        return self._at_interior_point(self._hessian, digits, x)
+
+    def third(self, x: Any, h: Any, digits: int | None = None) -> Any:
+        """The vector D^3 f(x)[h, h], with no factor of 1/2."""
+        return self._at_interior_point(self._third, digits, x, self._read(h, "h"))
+
+    def project(self, z: Any, digits: int | None = None) -> Any:
+        """The nearest point of the set."""
+        z = self._read(z, "z")
+        return precision.compute(lambda ar: self._project(ar, z), digits, (z,), lambda: 2 * height(z))
+
+    def project_jacobian(self, z: Any, digits: int | None = None) -> Any:
+        """The derivative of the projection. Raises KinkError where it has none, to working precision."""
+        z = self._read(z, "z")
+
+        def dense(ar: Floating) -> Array:
+            return self._project_jacobian(ar, z)(ar.eye(self.dim))
+
+        return precision.compute(dense, digits, (z,), lambda: 2 * height(z))
+
+    def smooth(self, z: Any, mu: Any, digits: int | None = None) -> Any:
+        """p_mu(z). At mu = 0 this is the projection."""
+        if not read_mu(mu):
+            return self.project(z, digits)
+        return self._of_smoothing(lambda _, smoothing: smoothing.point, digits, z, mu)
+
+    def jacobian(self, z: Any, mu: Any, digits: int | None = None) -> Any:
+        """Dp_mu(z) as a dense matrix. At mu = 0 this is the derivative of the projection."""
+        if not read_mu(mu):
+            return self.project_jacobian(z, digits)
+        return self._of_smoothing(lambda ar, smoothing: smoothing.apply(ar.eye(self.dim)), digits, z, mu)
+
+    def linearize(self, z: Any, mu: Any, digits: int | None = None) -> Linearization:
+        """p_mu(z) and its Jacobian J from one decomposition. `J @ h` never forms the matrix."""
+        z, mu = self._read(z, "z"), read_mu(mu)
+
+        def decompose(ar: Floating) -> Smoothing:
+            if mu:
+                return self._smooth(ar, ar.array(z), ar.number(mu))
+            point = self._project(ar, z)
+            return Smoothing(point, ar.array(z) - point, self._project_jacobian(ar, z))
+
+        return linearize(decompose, digits, (z, mu), lambda: lost_bits(z, mu))
+
+    def mu_derivative(self, z: Any, mu: Any, digits: int | None = None) -> Any:
+        """The derivative of p_mu(z) in mu, for mu > 0."""
+
+        def formula(ar: Floating, smoothing: Smoothing) -> Array:
+            return smoothing.mu_derivative(ar.number(read_mu(mu)))
+
+        return self._of_smoothing(formula, digits, z, mu, delicate=True)
+
+    def second_derivative(self, z: Any, mu: Any, u: Any, v: Any = None, digits: int | None = None) -> Any:
+        """The vector D^2 p_mu(z)[u, v], for mu > 0. By default v = u."""
+        u, v = self._read(u, "u"), None if v is None else self._read(v, "v")
+
+        def formula(ar: Floating, smoothing: Smoothing) -> Array:
+            return self._mixed_curvature(ar, smoothing, ar.number(read_mu(mu)), u, v)
+
+        return self._of_smoothing(formula, digits, z, mu, delicate=True)
+
+    def enclose(self, z: Any, mu: Any, digits: int = 50) -> list[flint.arb]:
+        """Balls that are proved to hold the coordinates of p_mu(z), given that the barrier is convex."""
+        z, mu = self._read(z, "z"), read_mu(mu)
+
+        def formula(ar: Balls) -> Array:
+            if mu:
+                return self._smooth(ar, ar.array(z), ar.number(mu)).point
+            return self._enclose_projection(ar, z)
+
+        return list(precision.enclose(formula, digits, lost_bits(z, mu)))
+
+    def __repr__(self) -> str:
+        """Source code for the set."""
+        return f"{type(self).__name__}({', '.join(map(repr, self._arguments()))})"
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and repr(other) == repr(self)
+
+    def __hash__(self) -> int:
+        return hash(repr(self))
+
+    # The oracles. Where one takes directions h, they may be stacked in rows.
+
+    @abstractmethod
+    def _arguments(self) -> tuple[Any, ...]:
+        """The constructor's arguments, as literals."""
+
+    @abstractmethod
+    def _interior_point(self) -> Array:
+        """An exact point well inside the set."""
+
+    @abstractmethod
+    def _is_interior(self, ar: Arithmetic, x: Array) -> bool: ...
+
+    @abstractmethod
+    def _barrier(self, ar: Arithmetic, x: Array) -> Scalar: ...
+
+    @abstractmethod
+    def _gradient(self, ar: Arithmetic, x: Array) -> Array: ...
+
+    @abstractmethod
+    def _hessian(self, ar: Arithmetic, x: Array) -> Array: ...
+
+    @abstractmethod
+    def _third(self, ar: Arithmetic, x: Array, h: Array) -> Array: ...
+
+    @abstractmethod
+    def _project(self, ar: Floating, z: Array) -> Array:
+        """z arrives unrounded, so that a family may decide its faces exactly."""
+
+    @abstractmethod
+    def _project_jacobian(self, ar: Floating, z: Array) -> LinearMap: ...
+
+    @abstractmethod
+    def _decompose(self, ar: Floating, z: Array, mu: Scalar) -> Smoothing:
+        """The family's kernel for the smoothing map, for mu > 0."""
+
+    # What follows from the oracles. A family overrides these where it knows better.
+
+    def _label(self) -> str:
+        """A short name for messages and claim ids."""
+        return repr(self)
+
+    def _dual(self) -> ConvexSet:
+        from .conjugate import DualCone
+
+        return DualCone(self)
+
+    def _stays_inside(self, ar: Arithmetic, start: Array, end: Array) -> bool:
+        """Whether a step from an interior point ends in the interior."""
+        return self._is_interior(ar, end)
+
+    def _smooth(self, ar: Arithmetic, z: Array, mu: Scalar) -> Smoothing:
+        """The smoothing map in any arithmetic. In balls it rests on the barrier's definition alone."""
+        if isinstance(ar, Floating):
+            return self._decompose(ar, z, mu)
+        floating = Multiprecision(ar.bits)
+        with floating.active():
+            x = ar.array(self._decompose(floating, floating.array(z), floating.number(mu)).point)
+        # x -> x - z + mu^2 grad f(x) is 1-strongly monotone, so its size bounds the distance to its zero.
+        point = widen(x, ball_norm(x - z + mu**2 * self._gradient(ar, self._inside(ar, midpoints(x)))))
+
+        def apply(h: Array) -> Array:
+            hessian = self._hessian(ar, self._inside(ar, point))
+            return ar.solve(ar.eye(self.dim) + mu**2 * hessian, h.T).T
+
+        return Smoothing(point, z - point, apply)
+
+    def _curvature(self, ar: Arithmetic, smoothing: Smoothing, mu: Scalar, u: Array) -> Array:
+        """D^2 p[u, u] = -mu^2 Dp D^3 f[Dp u, Dp u]."""
+        third = self._third(ar, self._inside(ar, smoothing.point), smoothing.apply(u))
+        return -(mu**2) * smoothing.apply(third)
+
+    def _mixed_curvature(
+        self, ar: Arithmetic, smoothing: Smoothing, mu: Scalar, u: Array, v: Array | None
+    ) -> Array:
+        u = ar.array(u)
+        if v is None:
+            return self._curvature(ar, smoothing, mu, u)
+        # Polarisation cancels unless the two directions are of one size.
+        scale = ar.number(2) ** (binary_exponent(midpoints(u)) - binary_exponent(midpoints(v)))
+        plus, minus = (self._curvature(ar, smoothing, mu, u + sign * scale * ar.array(v)) for sign in (1, -1))
+        return (plus - minus) / (4 * scale)
+
+    def _enclose_projection(self, ar: Balls, z: Array) -> Array:
+        """<grad f(p), y - p> <= theta for all y in the set, which puts p within sqrt(theta) mu of Pi(z)."""
+        if self.theta is None:
+            raise InputError("enclosing the projection needs the barrier parameter; pass theta=... to the set")
+        mu = flint.fmpq(2) ** (binary_exponent(midpoints(z)) - ar.bits)
+        fine = Balls(6 * ar.bits)
+        with fine.active():
+            point = self._smooth(fine, fine.array(z), fine.number(mu)).point
+            return widen(point, fine.sqrt(self.theta) * mu)
+
+    # Plumbing shared by the public methods.
+
+    def _read(self, values: Any, name: str) -> Array:
+        return exact_vector(values, self.dim, name)
+
+    def _inside(self, ar: Arithmetic, x: Array) -> Array:
+        """Pass on a point that is known to be interior, unless rounding has put it on the boundary."""
+        if not self._is_interior(ar, x):
+            raise PrecisionError(f"a point cannot be told from the boundary at {ar.bits} bits")
+        return x
+
+    def _require_interior(self, x: Array) -> None:
+        ar = Balls(256 + 4 * height(x))
+        with ar.active():
+            if not self._is_interior(ar, ar.array(x)):
+                raise DomainError(
+                    f"x = {show(x)} is outside the barrier's domain, the interior of {self._label()}"
+                )
+
+    def _at_interior_point(self, oracle: Callable[..., Any], digits: int | None, x: Any, *rest: Array) -> Any:
+        x = self._read(x, "x")
+
+        def formula(ar: Floating) -> Any:
+            point = ar.array(x)
+            # Clear of the boundary, rounding decides membership rightly and costs few digits.
+            inward = ar.array(self._interior_point())
+            margin = ar.number(2) ** (-ar.bits // 2) * ar.norm(point) / max(ar.norm(inward), 1)
+            nudged = point - margin * inward if self._is_cone else point + (point - inward) / 2 ** (ar.bits // 2)
+            if not (self._is_interior(ar, nudged) and self._is_interior(ar, point)):
+                self._require_interior(x)
+                raise PrecisionError(f"x is too near the boundary for {ar.bits} bits")
+            return oracle(ar, point, *map(ar.array, rest))
+
+        return precision.compute(formula, digits, (x, *rest), lambda: 2 * height(x))
+
+    def _of_smoothing(
+        self,
+        formula: Callable[[Floating, Smoothing], Array],
+        digits: int | None,
+        z: Any,
+        mu: Any,
+        delicate: bool = False,
+    ) -> Any:
+        z, mu = self._read(z, "z"), read_positive_mu(mu)
+
+        def evaluate(ar: Floating) -> Array:
+            if delicate and ar.bits <= 53 and precision.spread(z, mu) > _FLOAT64_SPREAD:
+                raise PrecisionError("mu is too small for float64")
+            return formula(ar, self._smooth(ar, ar.array(z), ar.number(mu)))
+
+        return precision.compute(evaluate, digits, (z, mu), lambda: lost_bits(z, mu))
+
+    def _refuse_kink(self, ar: Floating, z: Array, gaps: Any, cause: str) -> None:
+        """Raise if one of the quantities that vanish at a kink is within rounding of 0."""
+        if np.min(np.abs(gaps)) <= 4 * self.dim * ar.eps * ar.norm(ar.array(z)):
+            raise self._kink(z, cause)
+
+    def _kink(self, z: Array, cause: str) -> KinkError:
+        return KinkError(f"the projection onto {self._label()} has a kink at z = {show(z)}: {cause}")
+
+
+def read_mu(mu: Any) -> flint.fmpq:
+    exact = rational(mu, "mu")
+    if exact < 0:
+        raise InputError(f"mu must not be negative, but is {mu}")
+    return exact
+
+
+def read_positive_mu(mu: Any) -> flint.fmpq:
+    if not (exact := read_mu(mu)):
+        raise InputError("this derivative needs mu > 0: at mu = 0 the map is the projection")
+    return exact
+
+
+def lost_bits(z: Array, mu: flint.fmpq) -> int:
+    """A first estimate of the bits that cancel in the smoothing map and its derivatives."""
+    return 3 * precision.spread(z, mu) + min(height(z), bits_for(300)) if mu else 2 * height(z)
+
+
+def show(x: Array) -> str:
+    entries = [flint.arb(rational(value)).mid().str(8, radius=False) for value in x[:8]]
+    trimmed = [text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text for text in entries]
+    return f"({', '.join(trimmed)}{', ...' if len(x) > 8 else ''})"

@@ -1,0 +1,133 @@
+"""The smoothing map of a barrier with no closed form, by following its path in mu with Newton's method."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+from ..arithmetic.base import Floating
+from ..arithmetic.exact import Array, Scalar, binary_exponent
+from ..arithmetic.multiprecision import Multiprecision
+from ..errors import InputError, PrecisionError
+from .base import ConvexSet, show
+from .smoothing import Smoothing
+
+# Float64 is used only while I + mu^2 Hess f is no larger than this, as Dp loses that factor.
+_FLOAT64_CONDITION = 1e5
+
+
+@dataclass(frozen=True)
+class Objective:
+    """weight |x - centre|^2 / 2 + <slope, x> + f(x)."""
+
+    weight: Scalar
+    centre: Array
+    slope: Array
+
+    def value(self, K: ConvexSet, ar: Floating, x: Array) -> Scalar:
+        offset = x - self.centre
+        return self.weight * (offset @ offset) / 2 + self.slope @ x + K._barrier(ar, x)
+
+    def newton_step(self, K: ConvexSet, ar: Floating, x: Array) -> tuple[Array, Scalar]:
+        """The step, and the square of the Newton decrement."""
+        gradient = self.weight * (x - self.centre) + self.slope + K._gradient(ar, x)
+        step = -ar.solve(self.weight * ar.eye(K.dim) + K._hessian(ar, x), gradient)
+        decrease = -(gradient @ step)
+        if not decrease >= 0:
+            _refuse_nonconvex(K, ar, x)
+            raise PrecisionError("rounding spoilt a Newton step")
+        return step, decrease
+
+
+def minimise(K: ConvexSet, ar: Floating, objective: Objective, x: Array, tolerance: Scalar) -> Array:
+    """Damped Newton steps from an interior point, up to the first whose squared decrement meets tolerance."""
+    for _ in range(100 + 2 * ar.bits):
+        step, decrease = objective.newton_step(K, ar, x)
+        x = x + _step_length(K, ar, objective, x, step, decrease) * step
+        if decrease <= tolerance:
+            return x
+        if not objective.weight and objective.slope @ x <= 0:
+            raise PrecisionError("the objective is unbounded below")
+    raise PrecisionError("Newton's method did not converge on the barrier's equation")
+
+
+def _step_length(
+    K: ConvexSet, ar: Floating, objective: Objective, x: Array, step: Array, decrease: Scalar
+) -> Scalar:
+    length = ar.number(1)
+    if K._self_concordant and decrease < 0.1 and K._stays_inside(ar, x, x + step):
+        return length
+    value = objective.value(K, ar, x)
+    allowance = 64 * ar.eps * (1 + abs(value))
+    for _ in range(ar.bits):
+        trial = x + length * step
+        if K._stays_inside(ar, x, trial) and objective.value(K, ar, trial) <= (
+            value - length * decrease / 10 + allowance
+        ):
+            return length
+        length /= 2
+    raise PrecisionError("no Newton step stays in the barrier's domain; does it blow up at the boundary?")
+
+
+def _refuse_nonconvex(K: ConvexSet, ar: Floating, x: Array) -> None:
+    hessian = K._hessian(ar, x)
+    if ar.is_finite(hessian) and ar.eigh(hessian)[0][0] < -ar.sqrt(ar.eps) * ar.norm(hessian):
+        raise InputError(f"the barrier is not convex at x = {show(x)}, so it defines no smoothing map")
+
+
+def follow_path(K: ConvexSet, ar: Floating, z: Array, mu: Scalar) -> Smoothing:
+    """The smoothing map to the precision of `ar`, working with as many more bits as the slacks need."""
+    size = max(ar.norm(z), ar.norm(ar.array(K._interior_point())))
+    spread = max(binary_exponent(size) - binary_exponent(mu), 0)
+    if ar.bits <= 53 and 4**spread <= _FLOAT64_CONDITION:
+        with suppress(PrecisionError):
+            return _smoothing(K, ar, ar, z, mu)
+    bits = ar.bits + 3 * spread + 64
+    # A barrier that is not self-concordant may leave slacks far below mu^2.
+    with suppress(PrecisionError):
+        return _smoothing(K, ar, Multiprecision(bits), z, mu)
+    return _smoothing(K, ar, Multiprecision(3 * bits), z, mu)
+
+
+def _smoothing(K: ConvexSet, ar: Floating, working: Floating, z: Array, mu: Scalar) -> Smoothing:
+    with working.active():
+        z, mu = working.array(z), working.number(mu)
+        tolerance = working.eps if working is ar else working.number(ar.eps) ** 2
+        x = _descend(K, working, z, mu, tolerance)
+        matrix = working.eye(K.dim) + mu**2 * K._hessian(working, x)
+        if working is ar and not working.norm(matrix) <= _FLOAT64_CONDITION:
+            raise PrecisionError("the slacks are too small for float64")
+        normal, inverse = mu**2 * K._gradient(working, x), working.inverse(matrix)
+    jacobian = ar.array(inverse)
+    return Smoothing(ar.array(x), ar.array(normal), lambda h: h @ jacobian)
+
+
+def _descend(K: ConvexSet, ar: Floating, z: Array, mu: Scalar, tolerance: Scalar) -> Array:
+    """Start where mu is large and the problem easy; then cut mu by ever larger factors."""
+
+    def objective(level: Scalar) -> Objective:
+        return Objective(1 / level**2, z, ar.zeros(K.dim))
+
+    x = ar.array(K._interior_point())
+    level, cut = max(mu, ar.norm(z - x)), ar.number(1) / 8
+    while level > mu:
+        x = minimise(K, ar, objective(level), x, max(tolerance, cut**2 / 100))
+        velocity, acceleration = _path_derivatives(K, ar, x, level)
+        while True:
+            target = max(mu, cut * level)
+            guess = x + (target - level) * velocity + (target - level) ** 2 / 2 * acceleration
+            if K._stays_inside(ar, x, guess) and objective(target).newton_step(K, ar, guess)[1] < 4:
+                break
+            if cut > 0.4:
+                guess = x
+                break
+            cut = ar.sqrt(cut)
+        x, level, cut = guess, target, cut * ar.sqrt(cut) / 2
+    return minimise(K, ar, objective(mu), x, tolerance)
+
+
+def _path_derivatives(K: ConvexSet, ar: Floating, x: Array, mu: Scalar) -> tuple[Array, Array]:
+    """Two derivatives in mu. Slacks shrink like mu at a kink and like mu^2 elsewhere; a parabola fits both."""
+    gradient, hessian = K._gradient(ar, x), K._hessian(ar, x)
+    matrix = ar.eye(K.dim) + mu**2 * hessian
+    velocity = -ar.solve(matrix, 2 * mu * gradient)
+    force = 2 * gradient + 4 * mu * (hessian @ velocity) + mu**2 * K._third(ar, x, velocity)
+    return velocity, -ar.solve(matrix, force)

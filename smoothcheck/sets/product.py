@@ -1,0 +1,102 @@
+"""Cartesian products of sets."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+from typing import Any
+
+import numpy as np
+
+from ..arithmetic.balls import Balls
+from ..arithmetic.base import Arithmetic, Floating
+from ..arithmetic.exact import Array, Scalar
+from ..errors import InputError
+from .base import ConvexSet
+from .smoothing import LinearMap, Smoothing
+
+
+@dataclass(frozen=True)
+class _BlockSmoothing(Smoothing):
+    blocks: Sequence[Smoothing]
+
+
+class Product(ConvexSet):
+    """The product of sets, with their coordinates end to end and the sum of their barriers."""
+
+    def __init__(self, *sets: ConvexSet) -> None:
+        if not sets or not all(isinstance(K, ConvexSet) for K in sets):
+            raise InputError(f"Product takes one or more sets as separate arguments, not {sets!r}")
+        self.sets = sets
+        self._slices = [slice(*ends) for ends in pairwise(accumulate((K.dim for K in sets), initial=0))]
+        self.dim = self._slices[-1].stop
+        self.theta = None if any(K.theta is None for K in sets) else sum(K.theta for K in sets)
+        self._self_concordant = all(K._self_concordant for K in sets)
+
+    @property
+    def _is_cone(self) -> bool:  # type: ignore[override]
+        return all(K._is_cone for K in self.sets)
+
+    def _arguments(self) -> tuple[Any, ...]:
+        return self.sets
+
+    def _label(self) -> str:
+        return f"Product({', '.join(K._label() for K in self.sets)})"
+
+    def _dual(self) -> ConvexSet:
+        return Product(*(K.dual() for K in self.sets))
+
+    def _split(self, *vectors: Array) -> Iterator[Any]:
+        """Each factor, with its part of each vector."""
+        for K, part in zip(self.sets, self._slices, strict=True):
+            yield K, *(vector[part] for vector in vectors)
+
+    def _block_diagonal(self, maps: Sequence[LinearMap]) -> LinearMap:
+        pairs = list(zip(maps, self._slices, strict=True))
+        return lambda h: np.concatenate([apply(h[..., part]) for apply, part in pairs], axis=-1)
+
+    def _interior_point(self) -> Array:
+        return np.concatenate([K._interior_point() for K in self.sets])
+
+    def _is_interior(self, ar: Arithmetic, x: Array) -> bool:
+        return all(K._is_interior(ar, part) for K, part in self._split(x))
+
+    def _barrier(self, ar: Arithmetic, x: Array) -> Scalar:
+        return sum(K._barrier(ar, part) for K, part in self._split(x))
+
+    def _gradient(self, ar: Arithmetic, x: Array) -> Array:
+        return np.concatenate([K._gradient(ar, part) for K, part in self._split(x)])
+
+    def _hessian(self, ar: Arithmetic, x: Array) -> Array:
+        hessian = ar.zeros(self.dim, self.dim)
+        for K, part in zip(self.sets, self._slices, strict=True):
+            hessian[part, part] = K._hessian(ar, x[part])
+        return hessian
+
+    def _third(self, ar: Arithmetic, x: Array, h: Array) -> Array:
+        return np.concatenate([K._third(ar, *parts) for K, *parts in self._split(x, h)])
+
+    def _project(self, ar: Floating, z: Array) -> Array:
+        return np.concatenate([K._project(ar, part) for K, part in self._split(z)])
+
+    def _project_jacobian(self, ar: Floating, z: Array) -> LinearMap:
+        return self._block_diagonal([K._project_jacobian(ar, part) for K, part in self._split(z)])
+
+    def _enclose_projection(self, ar: Balls, z: Array) -> Array:
+        return np.concatenate([K._enclose_projection(ar, part) for K, part in self._split(z)])
+
+    def _decompose(self, ar: Floating, z: Array, mu: Scalar) -> Smoothing:
+        return self._smooth(ar, z, mu)
+
+    def _smooth(self, ar: Arithmetic, z: Array, mu: Scalar) -> Smoothing:
+        blocks = [K._smooth(ar, part, mu) for K, part in self._split(z)]
+        return _BlockSmoothing(
+            np.concatenate([block.point for block in blocks]),
+            np.concatenate([block.normal for block in blocks]),
+            self._block_diagonal([block.apply for block in blocks]),
+            blocks,
+        )
+
+    def _curvature(self, ar: Arithmetic, smoothing: Smoothing, mu: Scalar, u: Array) -> Array:
+        assert isinstance(smoothing, _BlockSmoothing)
+        pairs = zip(self._split(u), smoothing.blocks, strict=True)
+        return np.concatenate([K._curvature(ar, block, mu, part) for (K, part), block in pairs])

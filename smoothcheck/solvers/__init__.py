@@ -1,0 +1,1 @@
+"""Newton methods for variational inequalities, a module per algorithm."""

@@ -1,0 +1,93 @@
+"""The smoothed natural map H(x, y) = (x - p_mu(x - y), F(x) - y), which the methods drive to zero."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arithmetic.base import Floating
+from ..arithmetic.exact import Array, Scalar
+from ..problems.variational import VI
+from ..sets.smoothing import Smoothing
+from .solution import SolveStatus, Stop
+
+
+@dataclass(frozen=True)
+class Point:
+    """A pair (x, y), with F(x)."""
+
+    x: Array
+    y: Array
+    value: Array
+
+    @property
+    def infeasibility(self) -> Array:
+        return self.value - self.y
+
+
+@dataclass(frozen=True)
+class State:
+    """What a method hands to the driver after each iteration."""
+
+    point: Point
+    mu: Scalar
+    details: dict[str, Any]
+
+
+class NaturalMap:
+    """One run's view of a problem: its maps in the run's arithmetic, the clock, and the count of steps."""
+
+    def __init__(self, problem: VI, ar: Floating, time_limit: float | None) -> None:
+        self.K, self.ar, self.F = problem.K, ar, problem._map(ar)
+        self.newton_steps = 0
+        self._deadline = None if time_limit is None else time.monotonic() + time_limit
+
+    def point(self, x: Array, y: Array | None = None) -> Point:
+        value = self.F.value(x)
+        return Point(x, value if y is None else y, value)
+
+    def jacobian(self, x: Array) -> Any:
+        matrix = self.F.jacobian(x)
+        if isinstance(matrix, np.ndarray) and not self.ar.is_finite(matrix):
+            raise Stop(SolveStatus.NOT_FINITE, "the Jacobian of F holds NaN or infinity")
+        return matrix
+
+    def smooth(self, z: Array, mu: Scalar) -> Smoothing:
+        self.watch_clock()
+        return self.K._smooth(self.ar, z, mu)
+
+    def gap(self, point: Point, mu: Scalar) -> Array:
+        """The first half of H. At mu = 0 it uses the projection."""
+        z = point.x - point.y
+        return point.x - (self.smooth(z, mu).point if mu else self.K._project(self.ar, z))
+
+    def residual(self, point: Point) -> Scalar:
+        """|x - Pi(x - F(x))|, which is zero exactly at the solutions."""
+        return self.ar.norm(point.x - self.K._project(self.ar, point.x - point.value))
+
+    def is_finite(self, point: Point) -> bool:
+        return all(self.ar.is_finite(part) for part in (point.x, point.y, point.value))
+
+    def watch_clock(self) -> None:
+        if self._deadline is not None and time.monotonic() >= self._deadline:
+            raise Stop(SolveStatus.TIME_LIMIT, "the time limit was reached")
+
+    def backtrack(
+        self, start: Point, step: tuple[Array, Array], factor: Scalar, accept: Callable[[Point, Scalar], bool]
+    ) -> tuple[Point, Scalar]:
+        """The longest of the steps 1, factor, factor^2, ... whose end is accepted, and its length."""
+        length, defined = self.ar.number(1), True
+        while length > 2.0**-40:
+            trial = self.point(start.x + length * step[0], start.y + length * step[1])
+            if (defined := self.is_finite(trial)) and accept(trial, length):
+                return trial, length
+            length *= factor
+        if not defined:
+            raise Stop(SolveStatus.NOT_FINITE, "F returns NaN or infinity along the whole Newton step")
+        raise Stop(
+            SolveStatus.STALLED,
+            "no step lowers the merit function: F may not be monotone, its Jacobian may be wrong, "
+            "there may be no solution, or tol may need more digits",
+        )
