@@ -105,12 +105,18 @@ def _product(_: Arithmetic, first: Scalar, *rest: Scalar) -> Scalar:
     return first
 
 
-def _integer_power(exponent: int, _: Arithmetic, base: Scalar) -> Scalar:
-    return base**exponent
+def _integer_power(exponent: int, ar: Arithmetic, base: Scalar) -> Scalar:
+    """By repeated squaring, because flint's power of a ball centred on 0 is NaN."""
+    if exponent < 0:
+        return 1 / _integer_power(-exponent, ar, base)
+    if exponent == 1:
+        return base
+    half = _integer_power(exponent // 2, ar, base)
+    return half * half * base if exponent % 2 else half * half
 
 
 def _half_power(numerator: int, ar: Arithmetic, base: Scalar) -> Scalar:
-    return ar.sqrt(base) ** numerator
+    return _integer_power(numerator, ar, ar.sqrt(base))
 
 
 def _power(_: Arithmetic, base: Scalar, exponent: Scalar) -> Scalar:

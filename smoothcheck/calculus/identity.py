@@ -12,10 +12,39 @@ import flint
 import sympy as sp
 
 _Quotient = tuple[Any, Any]
+_LONGEST_SIMPLIFIED = 80
 
 
 def is_identically_zero(expression: sp.Expr) -> bool:
+    bases: dict[sp.Expr, sp.Dummy] = {}
+
+    def as_powers(argument: sp.Expr) -> sp.Expr:
+        """exp(2 a + b) as A^2 B, so that exponentials share generators."""
+        terms = (term.as_coeff_Mul() for term in sp.Add.make_args(argument.expand()))
+        return sp.Mul(*(bases.setdefault(rest, sp.Dummy(positive=True)) ** factor for factor, rest in terms))
+
+    if exponentials := expression.atoms(sp.exp):
+        expression = expression.xreplace({term: as_powers(term.args[0]) for term in sp.ordered(exponentials)})
     return _Field(expression).vanishes(expression)
+
+
+def simplifies_to_zero(expression: sp.Expr) -> bool:
+    """The same, also with the rules of logarithms and, for a short expression, SymPy's simplification."""
+    if is_identically_zero(expression):
+        return True
+    short = expression.count_ops() <= _LONGEST_SIMPLIFIED
+    if not (short and expression.atoms(sp.Function) - expression.atoms(sp.Abs)):
+        return False
+    split = expression.replace(sp.log, _split_logarithm)
+    return is_identically_zero(split) or is_identically_zero(sp.simplify(sp.expand_trig(split)))
+
+
+def _split_logarithm(argument: sp.Expr) -> sp.Expr:
+    """log u = sum e log |v| over the factors v^e of u, wherever u > 0."""
+    if argument.is_Rational:
+        return sp.expand_log(sp.log(argument), factor=True)
+    powers = (factor.as_base_exp() for factor in sp.Mul.make_args(sp.factor(argument)))
+    return sp.Add(*(exponent * sp.log(abs(base)) for base, exponent in powers))
 
 
 class _Field:
@@ -28,7 +57,9 @@ class _Field:
         self._one = self._ring.constant(1)
         generators = self._ring.gens()
         self._roots = {base: len(self._opaque) + place for place, base in enumerate(self._degrees)}
-        self._known = {atom: (generator, self._one) for atom, generator in zip(self._opaque, generators, strict=False)}
+        self._known = {
+            atom: (generator, self._one) for atom, generator in zip(self._opaque, generators, strict=False)
+        }
 
     def _survey(self, node: sp.Expr, seen: set[sp.Expr]) -> None:
         """List the generators, each radicand after the roots inside it."""

@@ -67,7 +67,9 @@ class LCP(VI):
         self.M = M if _is_implicit(M) else exact_matrix(M, "M")
         self.K = Orthant(self.M.shape[0]) if K is None else _read_set(K)
         if self.M.shape != (self.K.dim,) * 2:
-            raise InputError(f"M must be {self.K.dim} by {self.K.dim} to match the set, but has shape {self.M.shape}")
+            raise InputError(
+                f"M must be {self.K.dim} by {self.K.dim} to match the set, but has shape {self.M.shape}"
+            )
         self.q = exact_vector(q, self.K.dim, "q")
 
     def _map(self, ar: Floating) -> Map:
@@ -102,7 +104,9 @@ def _numbers(ar: Floating, values: Array) -> Array:
 
 
 def _is_undefined(value: Any) -> bool:
-    return isinstance(value, complex | mpmath.mpc) or (isinstance(value, float | mpmath.mpf) and not mpmath.isfinite(value))
+    return isinstance(value, complex | mpmath.mpc) or (
+        isinstance(value, float | mpmath.mpf) and not mpmath.isfinite(value)
+    )
 
 
 def _read_jacobian(ar: Floating, matrix: Any, dim: int) -> Any:
@@ -130,7 +134,9 @@ def _compile(F: Any, variables: Any, dim: int) -> tuple[Any, Any]:
         symbols = set().union(*(expression.free_symbols for expression in expressions))
         variables = sorted(symbols, key=lambda s: re.sub(r"\d+", lambda digits: digits[0].zfill(9), s.name))
     if len(variables) != dim:
-        raise InputError(f"F has {len(variables)} variables but the set has {dim}; list them in variables=[...]")
+        raise InputError(
+            f"F has {len(variables)} variables but the set has {dim}; list them in variables=[...]"
+        )
     variables = read_variables(variables, expressions)
     jacobian = [[expression.diff(variable) for variable in variables] for expression in expressions]
     return Compiled(expressions, variables), Compiled(jacobian, variables)

@@ -224,7 +224,9 @@ class ConvexSet(ABC):
     def _enclose_projection(self, ar: Balls, z: Array) -> Array:
         """<grad f(p), y - p> <= theta for all y in the set, which puts p within sqrt(theta) mu of Pi(z)."""
         if self.theta is None:
-            raise InputError("enclosing the projection needs the barrier parameter; pass theta=... to the set")
+            raise InputError(
+                "enclosing the projection needs the barrier parameter; pass theta=... to the set"
+            )
         mu = flint.fmpq(2) ** (binary_exponent(midpoints(z)) - ar.bits)
         fine = Balls(6 * ar.bits)
         with fine.active():
@@ -258,7 +260,9 @@ class ConvexSet(ABC):
             # Clear of the boundary, rounding decides membership rightly and costs few digits.
             inward = ar.array(self._interior_point())
             margin = ar.number(2) ** (-ar.bits // 2) * ar.norm(point) / max(ar.norm(inward), 1)
-            nudged = point - margin * inward if self._is_cone else point + (point - inward) / 2 ** (ar.bits // 2)
+            nudged = (
+                point - margin * inward if self._is_cone else point + (point - inward) / 2 ** (ar.bits // 2)
+            )
             if not (self._is_interior(ar, nudged) and self._is_interior(ar, point)):
                 self._require_interior(x)
                 raise PrecisionError(f"x is too near the boundary for {ar.bits} bits")

@@ -1,0 +1,178 @@
+"""Claims: a statement, where it applies, and the verdict it is expected to get."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import flint
+import mpmath
+
+from ..arithmetic.exact import bits_for
+from ..errors import InputError
+from ..sets.base import ConvexSet
+from .cases import Case, describe_error, run_case
+from .settings import Settings
+from .strategies import Domain
+from .verdict import Status, Verdict
+from .witness import describe, for_caller
+
+
+@dataclass(frozen=True, eq=False)
+class Claim:
+    body: Callable[..., Any]
+    paper: str | None
+    label: str | None
+    subjects: Mapping[str, Any] | None
+    given: Mapping[str, Any]
+    examples: Sequence[Case]
+    cases: int | None
+    expect: Status | None
+    scope: str | None
+    figure: str | None
+
+    @property
+    def name(self) -> str:
+        return self.body.__name__
+
+    @property
+    def path(self) -> Path:
+        return Path(self.body.__code__.co_filename)
+
+    @property
+    def paragraphs(self) -> list[str]:
+        """The statement, and then any remarks."""
+        text = inspect.getdoc(self.body) or self.name.replace("_", " ")
+        return [" ".join(paragraph.split()) for paragraph in text.split("\n\n")]
+
+    @property
+    def searches(self) -> bool:
+        return bool(self.given or self.examples)
+
+    def instances(self) -> list["Instance"]:
+        return (
+            [Instance(self, None)]
+            if self.subjects is None
+            else [Instance(self, key) for key in self.subjects]
+        )
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A claim on one of its sets: the unit that gets a verdict."""
+
+    claim: Claim
+    key: str | None
+
+    @property
+    def name(self) -> str:
+        return self.claim.name if self.key is None else f"{self.claim.name}[{self.key}]"
+
+    @property
+    def id(self) -> str:
+        return f"{self.claim.path.stem}.{self.name}"
+
+    @property
+    def subject(self) -> tuple[Any, ...]:
+        return () if self.claim.subjects is None or self.key is None else (self.claim.subjects[self.key],)
+
+    @property
+    def scope(self) -> str:
+        claim = self.claim
+        ranges = [
+            f"{name} {d.description if isinstance(d, Domain) else 'as drawn'}"
+            for name, d in claim.given.items()
+        ]
+        stated = "; ".join(describe(for_caller(case)) for case in claim.examples if case)
+        text = (
+            f"samples of {'; '.join(ranges)}"
+            if ranges
+            else stated
+            if 0 < len(stated) < 200
+            else "the stated cases"
+        )
+        return claim.scope or (text if claim.searches else "not determined")
+
+    def is_expected(self, verdict: Verdict) -> bool:
+        return verdict.status in (
+            (self.claim.expect,) if self.claim.expect else (Status.PROVED, Status.SUPPORTED)
+        )
+
+    def run(self, settings: Settings) -> Verdict:
+        """Compute the verdict. An exception in the claim makes it undecided, and is given as the reason."""
+        bits = 2 * bits_for(settings.digits)
+        try:
+            with settings.active(), mpmath.workprec(bits), flint.ctx.workprec(bits):
+                return self._search(settings) if self.claim.searches else self._ask()
+        except Exception as error:
+            return Verdict(Status.UNDECIDED, self.scope, describe_error(error))
+
+    def _ask(self) -> Verdict:
+        verdict = self.claim.body(*self.subject)
+        if not isinstance(verdict, Verdict):
+            raise TypeError(
+                "a claim without given= or examples= must return a verdict, such as sc.check(...)"
+            )
+        proved = verdict.status == Status.PROVED
+        return replace(verdict, scope=self.claim.scope) if self.claim.scope and proved else verdict
+
+    def _search(self, settings: Settings) -> Verdict:
+        from .search import Search
+
+        run = partial(run_case, self.claim.body, self.subject, digits=settings.digits)
+        K = self.subject[0] if self.subject else None
+        return Search(run, self.claim.given, K, settings, self.id).verdict(
+            self.claim.examples, self.claim.cases, self.scope
+        )
+
+
+def claim(
+    body: Callable[..., Any] | None = None,
+    *,
+    paper: str | None = None,
+    label: str | None = None,
+    on: Any = None,
+    given: Mapping[str, Any] | None = None,
+    examples: Sequence[Case] = (),
+    cases: int | None = None,
+    expect: str | None = None,
+    scope: str | None = None,
+    figure: str | None = None,
+) -> Any:
+    """Declare a function as a claim. Its docstring's first paragraph is the statement, with math in $...$.
+
+    on:       a set, a list of sets, or a dict of named objects. The claim gets a verdict on each.
+    given:    each variable's domain, such as `sc.points()`, or a Hypothesis strategy of exact numbers.
+    examples: cases to try first. With `given` or `examples` the body judges one case; otherwise it returns a verdict.
+    cases:    how many cases Hypothesis draws after the sweep of the regions. Lower it for a costly claim.
+    expect:   the status that passes. By default "proved" and "supported" do.
+    figure:   a caption, to plot the claim's evidence in the report.
+    """
+    if expect is not None and expect not in set(Status):
+        raise InputError(f"expect must be one of {', '.join(Status)}, not {expect!r}")
+    subjects = _read_subjects(on)
+
+    def declare(function: Callable[..., Any]) -> Claim:
+        status = None if expect is None else Status(expect)
+        return Claim(
+            function, paper, label, subjects, dict(given or {}), tuple(examples), cases, status, scope, figure
+        )
+
+    return declare if body is None else declare(body)
+
+
+def _read_subjects(on: Any) -> Mapping[str, Any] | None:
+    if on is None:
+        return None
+    if isinstance(on, Mapping):
+        subjects = {str(key): value for key, value in on.items()}
+    else:
+        subjects = {}
+        for K in on if isinstance(on, list | tuple) else [on]:
+            label = K._label() if isinstance(K, ConvexSet) else str(K)
+            subjects[f"{label} #{len(subjects) + 1}" if label in subjects else label] = K
+    if not subjects:
+        raise InputError("on= is empty, so the claim would never be checked")
+    return subjects

@@ -1,0 +1,92 @@
+"""Collects claims as pytest items, one per claim and set.
+
+pytest loads this in every project, so it imports nothing heavy until it meets a claim.
+"""
+
+import sys
+from fnmatch import fnmatch
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pytest
+
+from ..errors import InputError
+from .claim_files import is_claim_file
+from .settings import DEFAULT_DIGITS, Settings
+
+if TYPE_CHECKING:
+    from .claim import Instance
+
+_SETTINGS = pytest.StashKey[Settings]()
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    group = parser.getgroup("smoothcheck")
+    group.addoption(
+        "--claim-digits", type=int, default=DEFAULT_DIGITS, help="digits to which claims are checked"
+    )
+    group.addoption("--claim-seed", type=int, default=0, help="seed of the claims' searches")
+    group.addoption("--claim-effort", type=int, default=1, help="multiplies the number of cases")
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    option = config.option
+    try:
+        config.stash[_SETTINGS] = Settings(option.claim_digits, option.claim_seed, option.claim_effort)
+    except InputError as error:
+        raise pytest.UsageError(str(error)) from None
+
+
+def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Module | None:
+    """Take the claim files that pytest would pass over for their names."""
+    patterns = parent.config.getini("python_files")
+    taken = parent.session.isinitpath(file_path) or any(fnmatch(file_path.name, glob) for glob in patterns)
+    return (
+        pytest.Module.from_parent(parent, path=file_path) if not taken and is_claim_file(file_path) else None
+    )
+
+
+def pytest_pycollect_makeitem(collector: pytest.Collector, obj: Any) -> list[pytest.Item] | None:
+    module = sys.modules.get("smoothcheck.harness.claim")
+    if module is None or type(obj) is not module.Claim:
+        return None
+    own = obj.path.resolve() == collector.path.resolve()
+    return [
+        ClaimItem.from_parent(collector, name=each.name, instance=each) for each in obj.instances() if own
+    ]
+
+
+def pytest_terminal_summary(terminalreporter: Any, config: pytest.Config) -> None:
+    reports = [report for kind in ("passed", "failed") for report in terminalreporter.stats.get(kind, [])]
+    results = [dict(getattr(report, "user_properties", ())) for report in reports]
+    if statuses := sorted(result["verdict"] for result in results if "verdict" in result):
+        settings = config.stash[_SETTINGS]
+        terminalreporter.section("verdicts")
+        for report, result in zip(reports, results, strict=True):
+            if result.get("witness") and report.passed:
+                terminalreporter.line(f"{report.head_line}: refuted, as expected, at {result['witness']}")
+        counts = ", ".join(f"{statuses.count(status)} {status}" for status in dict.fromkeys(statuses))
+        terminalreporter.line(
+            f"{counts} ({settings.digits} digits, seed {settings.seed}, effort {settings.effort})"
+        )
+
+
+class ClaimItem(pytest.Item):
+    def __init__(self, *, instance: "Instance", **arguments: Any) -> None:
+        super().__init__(**arguments)
+        self._instance = instance
+        self.extra_keyword_matches.update(filter(None, (instance.claim.paper, instance.claim.label)))
+
+    def runtest(self) -> None:
+        from .witness import describe
+
+        verdict = self._instance.run(self.config.stash[_SETTINGS])
+        self.user_properties.append(("verdict", str(verdict.status)))
+        if verdict.witness is not None:
+            self.user_properties.append(("witness", describe(verdict.witness)))
+        if not self._instance.is_expected(verdict):
+            expected = self._instance.claim.expect or "proved or supported"
+            pytest.fail(f"expected {expected}, but the verdict is\n{verdict}", pytrace=False)
+
+    def reportinfo(self) -> tuple[Path, int, str]:
+        return self.path, self._instance.claim.body.__code__.co_firstlineno - 1, self.name

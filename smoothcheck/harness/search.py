@@ -1,0 +1,169 @@
+"""Looking for a counterexample: a sweep over every region, then a Hypothesis search that climbs and shrinks."""
+
+import random
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+import hypothesis
+import numpy as np
+from hypothesis import strategies as st
+
+from .cases import Case
+from .choices import Chooser
+from .comparison import log10
+from .outcome import Outcome
+from .settings import Settings
+from .strategies import Domain
+from .verdict import Evidence, Status, Trace, Verdict
+from .witness import describe, for_caller
+
+_RETRIES = 6
+
+
+class _Violation(Exception):
+    pass
+
+
+class Search:
+    """`given` maps each variable to a Domain or to a Hypothesis strategy of exact numbers."""
+
+    def __init__(
+        self,
+        run: Callable[[Case], Outcome | None],
+        given: Mapping[str, Any],
+        K: Any,
+        settings: Settings,
+        name: str,
+    ) -> None:
+        self._run, self._given, self._settings = run, given, settings
+        self._random = random.Random(f"{settings.seed} {name}")
+        self._regions = {name: d.regions(K) for name, d in given.items() if isinstance(d, Domain)}
+        self._mu = next((name for name in self._regions if given[name].is_mu), None)
+        self._seen: dict[str, tuple[Case, Outcome | None]] = {}
+        self._hits: Counter[str] = Counter()
+        self._counted: set[tuple[str, ...]] = set()
+        self._failing_regions: dict[str, str] | None = None
+
+    def verdict(self, examples: Sequence[Case], cases: int | None, scope: str) -> Verdict:
+        for case in examples:
+            self._visit(case, {})
+        if self._given and self._failing_regions is None:
+            sweeps = len(self._regions) == len(self._given)
+            if sweeps:
+                self._sweep()
+            self._climb(self._settings.effort * (cases or (30 if sweeps else 200)))
+        return self._conclude(scope)
+
+    def _sweep(self) -> None:
+        choose = Chooser(self._random.randint)
+        for regions in self._schedule():
+            for _ in range(_RETRIES):
+                if self._visit(self._build(regions, choose, None), regions):
+                    break
+            if self._failing_regions is not None:
+                return
+
+    def _schedule(self) -> Iterator[dict[str, str]]:
+        """Each region of each variable, in each band of mu."""
+        names = {name: list(regions) for name, regions in self._regions.items()}
+        longest = max((len(regions) for name, regions in names.items() if name != self._mu), default=1)
+        bands = len(names[self._mu]) if self._mu else 1 + 8 // longest
+        for sweep in range(self._settings.effort):
+            for band in range(bands):
+                for k in range(longest):
+                    turns = {name: k + place * (band + sweep) for place, name in enumerate(names)}
+                    yield {n: r[(band if n == self._mu else turns[n]) % len(r)] for n, r in names.items()}
+
+    def _build(self, regions: Mapping[str, str], choose: Chooser, draw: Any) -> Case:
+        values: dict[str, Any] = {}
+        for name in sorted(self._given, key=lambda name: name != self._mu):
+            if name in regions:
+                values[name] = self._regions[name][regions[name]](choose, values.get(self._mu or ""))
+            else:
+                values[name] = draw(self._given[name])
+        return {name: values[name] for name in self._given}
+
+    def _climb(self, examples: int) -> None:
+        # After a violation in the sweep, stay in its regions, to find and shrink another there.
+        fixed = self._failing_regions
+
+        @hypothesis.seed(self._random.getrandbits(64))
+        @hypothesis.settings(
+            hypothesis.settings.get_profile("default"),
+            max_examples=examples if fixed is None else max(examples, 50),
+            database=None,
+            deadline=None,
+            phases=(hypothesis.Phase.generate, hypothesis.Phase.target, hypothesis.Phase.shrink),
+            suppress_health_check=list(hypothesis.HealthCheck),
+            report_multiple_bugs=False,
+            verbosity=hypothesis.Verbosity.quiet,
+        )
+        @hypothesis.given(st.data())
+        def probe(data: st.DataObject) -> None:
+            choose = Chooser(lambda lower, upper: data.draw(st.integers(lower, upper)))
+            regions = fixed or {name: choose.pick(list(known)) for name, known in self._regions.items()}
+            outcome = self._visit(self._build(regions, choose, data.draw), regions)
+            if outcome and outcome.refutes:
+                raise _Violation
+            if outcome and np.isfinite(outcome.score):
+                hypothesis.target(float(outcome.score))
+
+        with suppress(_Violation, hypothesis.errors.Unsatisfiable):
+            probe()
+
+    def _visit(self, case: Case, regions: Mapping[str, str]) -> Outcome | None:
+        case = for_caller(case)
+        if (key := describe(case)) not in self._seen:
+            self._seen[key] = (case, self._run(case))
+        outcome = self._seen[key][1]
+        labels = [f"{name}: {region}" for name, region in regions.items()]
+        if outcome and (key, *labels) not in self._counted:
+            self._counted.add((key, *labels))
+            self._hits.update(labels)
+        if outcome and outcome.refutes and self._failing_regions is None:
+            self._failing_regions = dict(regions)
+        return outcome
+
+    def _conclude(self, scope: str) -> Verdict:
+        results = [(case, outcome) for case, outcome in self._seen.values() if outcome]
+        if violations := [result for result in results if result[1].refutes]:
+            case, outcome = min(violations, key=lambda result: _size(result[0]))
+            return Verdict(Status.REFUTED, scope, f"certified violation: {outcome.summary}", case)
+        if not results:
+            return Verdict(Status.UNDECIDED, scope, "no case met the claim's hypotheses")
+        doubts = [result for result in results if not result[1].holds]
+        case, outcome = max(doubts or results, key=lambda result: (result[1].holds is False, result[1].score))
+        regions = {
+            label: self._hits[label]
+            for name, known in self._regions.items()
+            for label in (f"{name}: {region}" for region in known)
+        }
+        trace = outcome.trace or self._ratios(results)
+        evidence = Evidence(
+            len(results), self._settings.digits, regions, outcome.summary, case, outcome.ratio, trace
+        )
+        if doubts:
+            kind = "an uncertified violation" if outcome.holds is False else "no decision"
+            reason = f"{kind} in {len(doubts)} of {len(results)} cases: {outcome.summary}"
+            return Verdict(Status.UNDECIDED, scope, reason, evidence=evidence)
+        reason = (
+            f"no counterexample in {len(results)} case{'s' * (len(results) > 1)} at {evidence.digits} digits"
+        )
+        if missed := [label for label, hits in regions.items() if not hits]:
+            reason += f"; no case met the hypotheses in {len(missed)} of {len(regions)} regions"
+        return Verdict(Status.SUPPORTED, scope, reason, evidence=evidence)
+
+    def _ratios(self, results: list[tuple[Case, Outcome]]) -> Trace | None:
+        if not self._mu:
+            return None
+        points = tuple(
+            (log10(case[self._mu]), o.ratio) for case, o in results if o.ratio is not None and case[self._mu]
+        )
+        return Trace(self._mu, "ratio to the bound", points, log_y=False, joined=False) if points else None
+
+
+def _size(case: Case) -> tuple[int, str]:
+    text = describe(case)
+    return len(text), text

@@ -1,0 +1,75 @@
+"""The five verdicts, and what each must carry."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+from .witness import describe
+
+
+class Status(StrEnum):
+    PROVED = "proved"
+    SUPPORTED = "supported"
+    REFUTED = "refuted"
+    UNDECIDED = "undecided"
+    NOT_CHECKABLE = "not_checkable"
+
+
+@dataclass(frozen=True)
+class Trace:
+    """Points to plot. A logarithmic axis holds the base-10 logarithms, which cannot underflow."""
+
+    x_label: str
+    y_label: str
+    points: tuple[tuple[float, float], ...]
+    log_x: bool = True
+    log_y: bool = True
+    joined: bool = True
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What a search looked at."""
+
+    cases: int
+    digits: int
+    regions: Mapping[str, int]
+    """How often each region was hit."""
+    closest: str
+    """The closest approach to failure, in words."""
+    closest_case: Mapping[str, Any]
+    ratio: float | None = None
+    """For a bound, the largest ratio of its left side to its right."""
+    trace: Trace | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict:
+    status: Status
+    scope: str
+    """What was covered."""
+    reason: str
+    """The method of a proof, the certified violation, or why nothing was decided."""
+    witness: Mapping[str, Any] | None = None
+    """Where refuted: each variable's name and exact value."""
+    evidence: Evidence | None = None
+
+    def __post_init__(self) -> None:
+        if not (self.scope and self.reason):
+            raise ValueError("a verdict needs a scope and a reason")
+        if (self.status == Status.REFUTED) != (self.witness is not None):
+            raise ValueError("a refutation, and nothing else, has a witness")
+        if self.status == Status.SUPPORTED and not (self.evidence and self.evidence.cases):
+            raise ValueError("support needs at least one case")
+
+    def __bool__(self) -> bool:
+        raise TypeError("a verdict is neither true nor false; compare its .status with 'proved' or 'refuted'")
+
+    def __repr__(self) -> str:
+        lines = [f"{self.status}: {self.reason}", f"  scope: {self.scope}"]
+        if self.witness:
+            lines.append(f"  witness: {describe(self.witness)}")
+        elif self.evidence and self.evidence.closest:
+            lines.append(f"  closest: {self.evidence.closest} at {describe(self.evidence.closest_case)}")
+        return "\n".join(lines)

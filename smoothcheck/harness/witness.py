@@ -1,0 +1,83 @@
+"""Exact values in their three forms: as claims receive them, as callers see them, and as JSON.
+
+Claims receive `flint.fmpq`, which mixes with balls. Callers see `Fraction`. JSON holds strings such as "1/3",
+and an algebraic number as its polynomial with the index of a real root.
+"""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ..arithmetic.exact import as_array, elementwise, fraction, rational, rationals
+from ..errors import InputError
+
+
+def for_claim(value: Any) -> Any:
+    return rationals(as_array(value)) if _is_sequence(value) or hasattr(value, "rows") else rational(value)
+
+
+def for_caller(values: Mapping[str, Any]) -> dict[str, Any]:
+    def convert(value: Any) -> Any:
+        if _is_sequence(value):
+            return elementwise(fraction, as_array(value)).tolist()
+        return value if _is_algebraic(value) else fraction(value)
+
+    return {name: convert(value) for name, value in values.items()}
+
+
+def to_json(value: Any) -> Any:
+    if _is_sequence(value):
+        return [to_json(entry) for entry in value]
+    if _is_algebraic(value):
+        factor, root = value.as_coeff_Mul()
+        return {
+            "factor": str(factor),
+            "polynomial": [str(c) for c in root.poly.all_coeffs()],
+            "root": root.index,
+        }
+    return str(rational(value))
+
+
+def from_json(stored: Any) -> Any:
+    if isinstance(stored, list):
+        return [from_json(entry) for entry in stored]
+    if not isinstance(stored, dict):
+        return fraction(stored)
+    import sympy as sp
+
+    try:
+        polynomial = sp.Poly([int(c) for c in stored["polynomial"]], sp.Symbol("x"))
+        root = polynomial.real_roots(radicals=False)[stored["root"]]
+        return sp.Rational(*fraction(stored["factor"]).as_integer_ratio()) * root
+    except (KeyError, IndexError, TypeError, ValueError):
+        raise InputError(f"{stored!r} is not a stored algebraic number") from None
+
+
+def describe(values: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name} = {_text(value)}" for name, value in values.items()) or "no variables"
+
+
+def _text(value: Any) -> str:
+    if _is_sequence(value):
+        return f"({', '.join(map(_text, value))})"
+    return str(value) if _is_algebraic(value) else number_text(fraction(value))
+
+
+def number_text(value: Fraction) -> str:
+    """The exact value, as 3e-30 where that is shorter than the fraction."""
+    plain = str(rational(value))
+    zeros = len(plain) - len(plain.rstrip("0"))
+    for exponent in range(zeros, zeros + 4):
+        if zeros > 3 and (scaled := value * 10**exponent).denominator == 1 and value.denominator > 1:
+            return min(plain, f"{rational(scaled)}e-{exponent}", key=len)
+    return plain
+
+
+def _is_sequence(value: Any) -> bool:
+    return isinstance(value, list | tuple | np.ndarray)
+
+
+def _is_algebraic(value: Any) -> bool:
+    return hasattr(value, "as_coeff_Mul") and hasattr(value.as_coeff_Mul()[1], "poly")

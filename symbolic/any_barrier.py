@@ -1,0 +1,65 @@
+"""Any barrier. The derivatives of the smoothing map come from expanding its equation in a series.
+
+They involve f only through its first three derivatives at p, so a cubic with symbolic coefficients stands for all f.
+"""
+
+from functools import cache
+from typing import Any
+
+import sympy as sp
+
+import smoothcheck as sc
+
+from . import engine
+from .definitions import Barrier, at, mu, vector
+
+SOURCE: dict[str, Any] = {"paper": "hien-chua", "label": "Proposition 2"}
+X = vector("x", 2)
+EPIGRAPH = Barrier(-sp.log(X[1] - sp.exp(X[0])) - sp.log(X[1]), X)
+SET = {"epigraph of exp": sc.BarrierSet(EPIGRAPH.f, X, [0, 2])}
+
+
+@cache
+def general_cubic() -> Barrier:
+    powers = [(i, j) for i in range(4) for j in range(4 - i)]
+    return Barrier(sum(sp.Symbol(f"c{i}{j}", real=True) * X[0] ** i * X[1] ** j for i, j in powers), X)
+
+
+def expand_solution(f: Barrier, u: sp.Matrix, rate: sp.Expr) -> tuple[sp.Matrix, sp.Matrix]:
+    """The first two derivatives in s of p, from p = 0, as z moves by s u and mu by s rate."""
+    s, first, second = sp.Dummy(), vector("a", 2), vector("b", 2)
+    residual = f.preimage(s * first + s**2 / 2 * second).subs(mu, mu + s * rate) - s * u
+    order_one, order_two = (residual.diff(s, order).subs(s, 0) for order in (1, 2))
+    velocity = _solve_linear(order_one, first)
+    return velocity, _solve_linear(at(order_two, first, velocity), second)
+
+
+def _solve_linear(equations: sp.Matrix, unknowns: sp.Matrix) -> sp.Matrix:
+    return -equations.jacobian(unknowns).LUsolve(at(equations, unknowns, [0] * len(unknowns)))
+
+
+@sc.claim(**SOURCE, expect="proved", scope="every barrier in the plane, at any point, for all u and mu > 0")
+def implicit_derivatives() -> sc.Verdict:
+    r"""$Dp = (I + \mu^2 \nabla^2 f)^{-1}$, $\partial_\mu p = -2\mu \, Dp \, \nabla f$, and
+    $D^2 p[u, u] = -\mu^2 Dp \, D^3 f[Dp \, u, Dp \, u]$. The first and last are (4) and (5)."""
+    f, u, origin = general_cubic(), vector("u", 2), [0, 0]
+    inverse = f.inverse_jacobian(origin)
+    Dp = inverse.adjugate() / inverse.det()
+    velocity, acceleration = expand_solution(f, u, rate=0)
+    return sc.check([
+        sc.equal(velocity, Dp * u),
+        sc.equal(acceleration, -(mu**2) * Dp * at(f.third, [*f.x, *f.h], [*origin, *(Dp * u)])),
+        sc.equal(expand_solution(f, 0 * u, rate=1)[0], -2 * mu * Dp * at(f.gradient, f.x, origin)),
+    ])  # fmt: skip
+
+
+@sc.claim(**SOURCE, on=SET, expect="proved", scope="all interior points and all h")
+def derive_agrees(K: sc.BarrierSet) -> sc.Verdict:
+    r"""`sc.derive` shows the derivatives of $-\log(y - e^x) - \log y$."""
+    return sc.check(EPIGRAPH.matches(K))
+
+
+@sc.claim(**SOURCE, on=SET, given=engine.INTERIOR, cases=5, expect="supported")
+def engine_agrees(K: sc.CertifiedSet, x: Any, h: Any, mu: Any) -> Any:
+    r"""For $-\log(y - e^x) - \log y$, the engine's derivatives, smoothing map and Jacobian equal the derived ones."""
+    return engine.agrees_inside(K, EPIGRAPH, x, h, mu)

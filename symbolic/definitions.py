@@ -1,0 +1,74 @@
+"""What every derivation starts from: derivatives taken from their definitions, with no closed form assumed."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any
+
+import sympy as sp
+
+import smoothcheck as sc
+
+mu = sp.Symbol("mu", positive=True)
+
+
+def vector(name: str, length: int, **assumptions: bool) -> sp.Matrix:
+    return sp.Matrix(sp.symbols(f"{name}1:{length + 1}", real=True, **assumptions))
+
+
+def at(expression: Any, variables: Any, values: Any) -> Any:
+    return expression.xreplace(dict(zip(variables, map(sp.S, values), strict=True)))
+
+
+def rotation(order: int, name: str = "r") -> sp.Matrix:
+    """The Cayley transform of a symbolic skew matrix. Such rotations are dense among all rotations."""
+    skew = sp.Matrix(order, order, lambda i, j: sp.Symbol(f"{name}{i}{j}", real=True) if i < j else 0)
+    plus = sp.eye(order) + skew - skew.T
+    return (plus.T * plus.adjugate()).expand() / plus.det()
+
+
+@cache
+def smoothed_plus(z: sp.Expr, weight: int = 1) -> sp.Expr:
+    """The positive root of x - weight mu^2 / x = z. The two roots have opposite signs, so z = 0 tells which."""
+    x, value = sp.symbols("x value", real=True)
+    roots = sp.solve(x**2 - value * x - weight * mu**2, x)
+    return next(root for root in roots if root.subs(value, 0).is_positive).xreplace({value: z})
+
+
+@dataclass(frozen=True)
+class Barrier:
+    f: sp.Expr
+    x: sp.ImmutableMatrix
+
+    @cached_property
+    def h(self) -> sp.Matrix:
+        return vector("h", len(self.x))
+
+    @cached_property
+    def gradient(self) -> sp.Matrix:
+        return sp.Matrix([self.f]).jacobian(self.x).T
+
+    @cached_property
+    def hessian(self) -> sp.Matrix:
+        return self.gradient.jacobian(self.x)
+
+    @cached_property
+    def third(self) -> sp.Matrix:
+        """D^3 f(x)[h, h]: the second derivative of the gradient along the line x + s h."""
+        s = sp.Dummy(real=True)
+        along = at(self.gradient, self.x, self.x + s * self.h)
+        return along.applyfunc(lambda entry: entry.diff(s).diff(s).xreplace({s: 0}))
+
+    def preimage(self, point: Any) -> sp.Matrix:
+        """The z whose smoothed projection is this interior point."""
+        return at(self.x + mu**2 * self.gradient, self.x, point)
+
+    def inverse_jacobian(self, point: Any) -> sp.Matrix:
+        """The derivative of the preimage, I + mu^2 Hess f. Its inverse is Dp."""
+        return at(sp.eye(len(self.x)) + mu**2 * self.hessian, self.x, point)
+
+    def matches(self, K: sc.ConvexSet) -> list[Any]:
+        """Equalities between these derivatives and those that `sc.derive` shows."""
+        shown = sc.derive(K)
+        symbols, ours = [*shown.variables, *shown.direction], [*self.x, *self.h]
+        names = ("gradient", "hessian", "third")
+        return [sc.equal(at(getattr(shown, name), symbols, ours), getattr(self, name)) for name in names]

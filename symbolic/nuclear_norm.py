@@ -1,0 +1,94 @@
+"""The nuclear-norm cone, under the conjugate f*(s) = -min (<s, x> + f(x)) of the operator-norm barrier."""
+
+from functools import cache
+from typing import Any
+
+import sympy as sp
+
+import smoothcheck as sc
+
+from . import engine, operator_norm
+from .definitions import Barrier, at, mu, vector
+from .infinity_norm import t
+
+SOURCE: dict[str, Any] = {"paper": "chua-hien-2015", "label": "Section 6.2"}
+
+
+def minimiser(values: sp.Matrix, n: int) -> tuple[sp.Matrix, sp.Expr]:
+    """Solve s = -grad f(t, -sigma) for singular values s_i. Each 2 sigma_i / (t^2 - sigma_i^2) = s_i is a
+    quadratic. Returns sigma, and the s_0 that goes with t: the one equation left."""
+    roots = values.applyfunc(lambda value: sp.sqrt(1 + t**2 * value**2))
+    sigma = sp.Matrix([t**2 * value / (1 + root) for value, root in zip(values, roots, strict=True)])
+    return sigma, (n + sum(roots)) / t
+
+
+@cache
+def one_row_conjugate(n: int) -> tuple[Barrier, sp.Matrix]:
+    """For one row that last equation is a quadratic too, so f* and its minimiser are explicit."""
+    primal, s = operator_norm.barrier(1, n), vector("s", 1 + n)
+    squared = s[1:, :].dot(s[1:, :])
+    height = (n * s[0] + sp.sqrt(s[0] ** 2 + (n**2 - 1) * squared)) / (s[0] ** 2 - squared)
+    x = sp.Matrix([height, *(-(height**2) / (height * s[0] - n + 1) * s[1:, :])])
+    return Barrier(-(1 + n) - at(primal.f, primal.x, x), s), x
+
+
+@sc.claim(**SOURCE, expect="proved", scope="all diagonal s, 2 by 3")
+def reduction() -> sc.Verdict:
+    r"""The minimiser that defines $f^*(s)$ has the singular values $t^2 s_i / (1 + \sqrt{1 + t^2 s_i^2})$, where its
+    height solves $t s_0 = n + \sum \sqrt{1 + t^2 s_i^2}$."""
+    f, values = operator_norm.barrier(2, 3), vector("s", 2)
+    sigma, s0 = minimiser(values, 3)
+    s = [s0, *operator_norm.diagonal_point(values, 3)[1:]]
+    return sc.check(sc.equal(-at(f.gradient, f.x, operator_norm.diagonal_point(-sigma, 3)), s))
+
+
+@sc.claim(**SOURCE, expect="proved", scope="all interior s and all h, 1 by 2")
+def derivatives() -> sc.Verdict:
+    r"""If $s = -\nabla f(x)$ and $A = \nabla^2 f(x)$, then $\nabla f^*(s) = -x$, $\nabla^2 f^*(s) = A^{-1}$, and
+    $D^3 f^*(s)[h, h] = A^{-1} D^3 f(x)[A^{-1} h, A^{-1} h]$."""
+    primal, (conjugate, x) = operator_norm.barrier(1, 2), one_row_conjugate(2)
+    # Once grad f* = -x is shown, the higher derivatives are those of -x, which is far shorter.
+    hessian = -x.jacobian(conjugate.x)
+    step, A = hessian * conjugate.h, at(primal.hessian, primal.x, x)
+    third = step.jacobian(conjugate.x) * conjugate.h
+    return sc.check([
+        sc.equal(-at(primal.gradient, primal.x, x), conjugate.x),
+        sc.equal(conjugate.gradient, -x),
+        sc.equal(A * hessian, sp.eye(3)),
+        sc.equal(A * third, at(primal.third, [*primal.x, *primal.h], [*x, *step])),
+    ])  # fmt: skip
+
+
+@sc.claim(**SOURCE, expect="proved", scope="all interior x and mu > 0, 1 by 2")
+def moreau_decomposition() -> sc.Verdict:
+    r"""The smoothing maps satisfy (6.6), $p^*(z) = z + p(-z)$, and $Dp^*(z) = I - Dp(-z)$."""
+    f = operator_norm.barrier(1, 2)
+    x, identity = f.x, sp.eye(3)
+    z, s = -f.preimage(x), -(mu**2) * f.gradient
+    # s = -grad f(x / mu^2), so grad f*(s) = -x / mu^2 and Hess f*(s) is the inverse of this.
+    hessian = at(f.hessian, x, x / mu**2)
+    inverse = f.inverse_jacobian(x)
+    return sc.check([
+        sc.equal(-at(f.gradient, x, x / mu**2), s),
+        sc.equal(s + mu**2 * (-x / mu**2), z),
+        # (I + mu^2 Hess f*)(I - Dp) = I, multiplied through by the two matrices that it inverts.
+        sc.equal((hessian + mu**2 * identity) * (inverse - identity), hessian * inverse),
+    ])  # fmt: skip
+
+
+@sc.claim(**SOURCE, on={"NuclearNormCone(2, 3)": operator_norm.CONE}, given=engine.INTERIOR, cases=5,
+          expect="supported")  # fmt: skip
+def engine_agrees(K: sc.CertifiedSet, x: Any, h: Any, mu: Any) -> Any:
+    r"""At $s = -\nabla f(x)$, the engine's derivatives, smoothing map and Jacobian equal the derived ones."""
+    f, dual = operator_norm.barrier(2, 3), K.numeric.dual()
+    s, inverse = -at(f.gradient, f.x, x), at(f.hessian, f.x, x).inv()
+    third = inverse * at(f.third, [*f.x, *f.h], [*x, *(inverse * sp.Matrix(h))])
+    z = s - sp.Matrix(mu**2 * x)
+    jacobian = (sp.eye(K.dim) + sp.S(mu**2) * inverse).inv()
+    return [
+        sc.equal(dual.gradient(s, K.digits), -x),
+        sc.equal(dual.hessian(s, K.digits), inverse),
+        sc.equal(dual.third(s, h, K.digits), third),
+        sc.equal(dual.smooth(z, mu, K.digits), s),
+        sc.equal(dual.jacobian(z, mu, K.digits), jacobian),
+    ]

@@ -1,0 +1,113 @@
+"""The operator-norm cone. Its barrier depends only on the singular values, where it is the infinity norm's."""
+
+from functools import cache
+from itertools import combinations
+from typing import Any
+
+import sympy as sp
+
+import smoothcheck as sc
+
+from . import engine
+from .definitions import Barrier, at, mu, rotation, vector
+from .infinity_norm import invert_arrow, reduced_equations, t
+
+SOURCE: dict[str, Any] = {"paper": "chua-hien-2015", "label": "Section 6.1"}
+CONE = sc.OperatorNormCone(2, 3)
+
+
+def lift(point: sp.Matrix, m: int, n: int) -> sp.Matrix:
+    X = point[1:, :].reshape(m, n)
+    return sp.Matrix([[point[0] * sp.eye(m), X], [X.T, point[0] * sp.eye(n)]])
+
+
+@cache
+def barrier(m: int, n: int) -> Barrier:
+    point = sp.Matrix([t, *vector("x", m * n)])
+    return Barrier(-sp.log(lift(point, m, n).det(method="berkowitz").expand()), point)
+
+
+def diagonal_point(sigma: sp.Matrix, n: int) -> sp.Matrix:
+    return sp.Matrix([t, *sp.diag(*sigma).row_join(sp.zeros(len(sigma), n - len(sigma)))])
+
+
+def jacobian(sigma: sp.Matrix, n: int, h: sp.Matrix) -> sp.Matrix:
+    """Dp[h] where p is diagonal. The Hessian couples t with the diagonal, and entry ij only with ji."""
+    m, H = len(sigma), h[1:, :].reshape(len(sigma), n)
+    gap = [t**2 - entry**2 for entry in sigma]
+    image = sp.Matrix(m, n, lambda i, j: gap[i] / (gap[i] + 2 * mu**2) * H[i, j])
+    for i, j in combinations(range(m), 2):
+        symmetric, skew = (
+            gap[i] * gap[j] / (gap[i] * gap[j] + 2 * mu**2 * (t**2 + sign * sigma[i] * sigma[j]))
+            * (H[i, j] + sign * H[j, i]) / 2
+            for sign in (1, -1)
+        )  # fmt: skip
+        image[i, j], image[j, i] = symmetric + skew, symmetric - skew
+    arrow = reduced_equations(sigma, spare=n - m).jacobian([t, *sigma])
+    height, *diagonal = invert_arrow(arrow) * sp.Matrix([h[0], *H.diagonal()])
+    for i, entry in enumerate(diagonal):
+        image[i, i] = entry
+    return sp.Matrix([height, *image])
+
+
+@sc.claim(**SOURCE, on=[sc.OperatorNormCone(1, 2), sc.OperatorNormCone(2, 2)], expect="proved",
+          scope="all interior points and all h of this size")  # fmt: skip
+def derivatives(K: sc.OperatorNormCone) -> sc.Verdict:
+    r"""With $A$ the block matrix of a point and $H$, $L$ those of two directions, $Df[l] = -\mathrm{tr}(A^{-1} L)$,
+    $D^2 f[h, l] = \mathrm{tr}(A^{-1} H A^{-1} L)$ and $D^3 f[h, h, l] = -2\,\mathrm{tr}((A^{-1} H)^2 A^{-1} L)$.
+    The first two are (6.1) and (6.2)."""
+    f, other = barrier(K.m, K.n), vector("l", K.dim)
+    A, H, L = (lift(point, K.m, K.n) for point in (f.x, f.h, other))
+    inverse = A.adjugate(method="berkowitz") / A.det(method="berkowitz")
+    return sc.check([
+        sc.equal(f.gradient.dot(other), -(inverse * L).trace()),
+        sc.equal((f.hessian * f.h).dot(other), (inverse * H * inverse * L).trace()),
+        sc.equal(f.third.dot(other), -2 * (inverse * H * inverse * H * inverse * L).trace()),
+        f.matches(K),
+    ])  # fmt: skip
+
+
+@sc.claim(
+    paper="hien-chua", label="Section 4.2", on=CONE, expect="proved", scope="all interior points, 2 by 3"
+)
+def gradient(K: sc.OperatorNormCone) -> sc.Verdict:
+    r"""With $B = (tI - X X^T/t)^{-1}$ and $C = (tI - X^T X/t)^{-1}$, the gradient is
+    $(-\mathrm{tr} B - \mathrm{tr} C, \; 2 B X / t)$."""
+    f = barrier(K.m, K.n)
+    X = f.x[1:, :].reshape(K.m, K.n)
+    B, C = (t * sp.eye(gram.rows) - gram / t for gram in (X * X.T, X.T * X))
+    B, C = (matrix.adjugate(method="berkowitz") / matrix.det(method="berkowitz") for matrix in (B, C))
+    return sc.check(sc.equal(f.gradient, [-B.trace() - C.trace(), *(2 * B * X / t)]))
+
+
+@sc.claim(
+    **SOURCE, on=CONE, expect="proved", scope="all singular values, singular vectors and mu > 0, 2 by 3"
+)
+def reduction(K: sc.OperatorNormCone) -> sc.Verdict:
+    r"""$p$ and $z$ share singular vectors, and their singular values satisfy (6.3):
+    $t - \sum 2\mu^2 t / (t^2 - \sigma_i^2) - (n - m)\mu^2/t = z_0$ and
+    $\sigma_i + 2\mu^2 \sigma_i / (t^2 - \sigma_i^2) = \zeta_i$."""
+    U, V, sigma = rotation(K.m, "u"), rotation(K.n, "v")[:, : K.m], vector("sigma", K.m)
+    reduced = reduced_equations(sigma, spare=K.n - K.m)
+    z = barrier(K.m, K.n).preimage([t, *(U * sp.diag(*sigma) * V.T)])
+    shown = sc.derive(K)
+    return sc.check([
+        sc.equal(z, [reduced[0], *(U * sp.diag(*reduced[1:]) * V.T)]),
+        sc.equal([at(equation.lhs, shown.variables[:1], [t]) for equation in shown.equations], reduced),
+    ])  # fmt: skip
+
+
+@sc.claim(**SOURCE, on=CONE, expect="proved", scope="all diagonal interior points, all h and mu > 0, 2 by 3")
+def jacobian_in_singular_basis(K: sc.OperatorNormCone) -> sc.Verdict:
+    r"""The Jacobian is (6.5). With $g_i = t^2 - \sigma_i^2$, it scales the symmetric and skew parts of entry $ij$
+    by $g_i g_j / (g_i g_j + 2\mu^2 (t^2 \pm \sigma_i \sigma_j))$ and the spare columns by $g_i / (g_i + 2\mu^2)$,
+    and on $t$ and the diagonal it is the inverse of an arrow."""
+    f, sigma = barrier(K.m, K.n), vector("sigma", K.m)
+    return sc.check(sc.equal(f.inverse_jacobian(diagonal_point(sigma, K.n)) * jacobian(sigma, K.n, f.h), f.h))
+
+
+@sc.claim(**SOURCE, on=[sc.OperatorNormCone(2, 1), CONE], given=engine.INTERIOR, cases=5, expect="supported")
+def engine_agrees(K: sc.CertifiedSet, x: Any, h: Any, mu: Any) -> Any:
+    """The engine's derivatives, smoothing map and Jacobian equal the derived ones."""
+    cone: Any = K.numeric
+    return engine.agrees_inside(K, barrier(cone.m, cone.n), x, h, mu)

@@ -1,0 +1,65 @@
+"""Products. The barriers add, so the smoothing equations split by factor."""
+
+from functools import cache
+from typing import Any
+
+import sympy as sp
+
+import smoothcheck as sc
+
+from . import engine, orthant, second_order
+from .definitions import Barrier, at, vector
+
+SOURCE: dict[str, Any] = {
+    "paper": "chua-hien-2015",
+    "label": "Section 6.4",
+    "on": sc.Product(sc.Orthant(1), sc.SecondOrderCone(3)),
+}
+
+
+def factors() -> list[tuple[Barrier, slice]]:
+    return [(orthant.barrier(1), slice(0, 1)), (second_order.barrier(3), slice(1, 4))]
+
+
+@cache
+def barrier() -> Barrier:
+    x = vector("y", 4)
+    return Barrier(sum(at(f.f, f.x, x[part, :]) for f, part in factors()), x)
+
+
+def smoothing_map(z: sp.Matrix) -> sp.Matrix:
+    return orthant.smoothing_map(z[:1, :]).col_join(second_order.smoothing_map(z[1:, :]))
+
+
+@sc.claim(**SOURCE, expect="proved", scope="all interior points and all h")
+def derivatives(K: sc.Product) -> sc.Verdict:
+    """The gradient and third derivative of a product stack those of its factors, and the Hessian is block diagonal."""
+    whole = barrier()
+
+    def blocks(name: str) -> list[sp.Matrix]:
+        return [at(getattr(f, name), [*f.x, *f.h], whole.x[part] + whole.h[part]) for f, part in factors()]
+
+    return sc.check([
+        sc.equal(whole.gradient, sp.Matrix.vstack(*blocks("gradient"))),
+        sc.equal(whole.hessian, sp.diag(*blocks("hessian"))),
+        sc.equal(whole.third, sp.Matrix.vstack(*blocks("third"))),
+        whole.matches(K),
+    ])  # fmt: skip
+
+
+@sc.claim(**SOURCE, expect="proved", scope="all z off the cone's axis and mu > 0")
+def closed_form(K: sc.Product) -> sc.Verdict:
+    r"""The smoothing map of a product applies each factor's map with the same $\mu$."""
+    z, shown = vector("z", K.dim), sc.derive(K)
+    p = smoothing_map(z)
+    return sc.check([
+        sc.equal(barrier().preimage(p), z),
+        sc.equal(barrier().inverse_jacobian(p) * p.jacobian(z), sp.eye(K.dim)),
+        sc.equal(at(shown.smoothing, shown.z, z), p),
+    ])  # fmt: skip
+
+
+@sc.claim(**SOURCE, given=engine.INTERIOR, cases=10, expect="supported")
+def engine_agrees(K: sc.CertifiedSet, x: Any, h: Any, mu: Any) -> Any:
+    """The engine's derivatives, smoothing map and Jacobian equal the derived ones."""
+    return engine.agrees_inside(K, barrier(), x, h, mu)

@@ -1,0 +1,1 @@
+"""The papers' claims, a folder per paper and a module per topic."""

@@ -1,0 +1,137 @@
+"""Nondegeneracy keeps the Newton matrix uniformly nonsingular."""
+
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy as sp
+from flint import fmpq_mat
+from hypothesis import strategies as st
+
+import smoothcheck as sc
+
+from ..faces import complementary_faces, dimension
+from ..limits import PATHS, SCALES, oblique, path, real
+from ..runs import inverse_norm, newton_matrix
+from ..sets import (
+    CONES,
+    INFINITY_NORM,
+    NUCLEAR_NORM,
+    OPERATOR_NORM,
+    ORTHANT,
+    PRODUCT,
+    SECOND_ORDER,
+    SEMIDEFINITE,
+)
+
+THEOREM_4_4: dict[str, Any] = {"paper": "chua-hien-2015", "label": "Theorem 4.4"}
+THEOREM_6_3: dict[str, Any] = {"paper": "chua-hien-2015", "label": "Theorem 6.3", "on": CONES, "cases": 1}
+ORDER = 4
+
+
+def monotone(B: Any, rank: int) -> Any:
+    """A monotone matrix of at most this rank, not symmetric if the rank is above 1."""
+    C, skew = B[:, :rank], (B - B.T)[:rank, :rank]
+    return C @ (np.eye(rank, dtype=object) + skew) @ C.T if rank else 0 * B
+
+
+def degeneracy_gap(faces: tuple[mpmath.matrix, mpmath.matrix], M: Any) -> Any:
+    """The complement of L is the set of (M'w, -w). This is 0 if it meets the faces' spans for some w != 0."""
+    outside_x, outside_y = (mpmath.eye(len(M)) - face for face in faces)
+    return min(mpmath.eigsy(real(M) * outside_x * real(M).T + outside_y, eigvals_only=True))
+
+
+def inverse_norms(K: sc.CertifiedSet, solution: Any, M: Any, powers: tuple[int, int]) -> list[Any]:
+    """Along a path to the solution, with the regularisation eps = mu of Algorithm 4.2."""
+    identity = np.eye(K.dim, dtype=object)
+    points = path(solution[0] - solution[1], oblique(K.dim), powers)
+    return [inverse_norm(newton_matrix(K.jacobian(z, mu), M + mu * identity)) for z, mu in points]
+
+
+def stays_nonsingular(K: sc.CertifiedSet, solution: Any, B: Any) -> Any:
+    faces = complementary_faces(K, solution)
+    # The least rank that can be nondegenerate: no help comes from strong monotonicity.
+    M = monotone(B, dimension(faces[1]))
+    sc.assume(degeneracy_gap(faces, M) > 1e-6)
+    labels = ("distance along the path", "norm of the inverse Newton matrix")
+    return [sc.big_o(inverse_norms(K, solution, M, powers), SCALES, 0, labels) for powers in PATHS]
+
+
+@sc.claim(**THEOREM_4_4, expect="proved", scope="every M and every symmetric J of order 2")
+def newton_matrix_reduces() -> sc.Verdict:
+    r"""The limit $\begin{pmatrix} I - J & J \\ M & -I \end{pmatrix}$ of the Newton matrix is nonsingular exactly if
+    $MJ + I - J$ is: their determinants are equal up to sign."""
+    a, b, c = sp.symbols("a b c")
+    J, M = sp.Matrix([[a, b], [b, c]]), sp.Matrix(2, 2, sp.symbols("m:4"))
+    return sc.check(sc.equal(sp.Matrix(newton_matrix(J, M)).det(), (M * J + sp.eye(2) - J).det()))
+
+
+def criterion(M: Any, eigenvalues: Any) -> Any:
+    """Both sides of the equivalence, in exact arithmetic and in the eigenbasis of J."""
+    J, identity = np.diag(eigenvalues), np.eye(len(M), dtype=object)
+    singular = fmpq_mat((M @ J + identity - J).tolist()).det() == 0
+    meets = fmpq_mat(np.vstack([J @ M.T, identity - J]).tolist()).rank() < len(M)
+    return sc.equal(int(singular), int(meets))
+
+
+@sc.claim(**THEOREM_4_4, expect="supported", given={
+    "B": sc.matrices(ORDER, ORDER),
+    "rank": st.integers(0, ORDER),
+    "eigenvalues": st.lists(st.sampled_from([0, 1, 1, "1/2", "1/7"]), min_size=ORDER, max_size=ORDER),
+}, scope="samples of monotone M of order 4 and every rank, and J with eigenvalues 0, 1 and between")  # fmt: skip
+def nonsingularity_criterion(B: Any, rank: Any, eigenvalues: Any) -> Any:
+    r"""For monotone $M$ and $0 \preceq J \preceq I$, $MJ + I - J$ is nonsingular exactly if
+    $L^\perp \cap (\ker J \times \ker(I - J)) = \{0\}$, where $L$ is the graph of $M$."""
+    return criterion(monotone(B, int(rank)), eigenvalues)
+
+
+@sc.claim(**THEOREM_4_4, examples=[{"M": [[-1]], "eigenvalues": ["1/2"]}], expect="refuted")
+def criterion_without_monotonicity(M: Any, eigenvalues: Any) -> Any:
+    r"""The same equivalence holds for every $M$.
+
+    The paper does not say this. The witness shows that monotonicity is needed.
+    """
+    return criterion(M, eigenvalues)
+
+
+@sc.claim(**THEOREM_6_3, given={"solution": sc.solutions(kink=False), "B": sc.matrices()}, expect="supported")
+def nonsingular_at_strict_solutions(K: sc.CertifiedSet, solution: Any, B: Any) -> Any:
+    r"""For monotone $F$, as $(x, y, \mu, \varepsilon)$ tends to a nondegenerate, strictly complementary solution, the
+    least singular value of the Newton matrix stays away from 0.
+
+    The theorem is about the two matrix-norm cones and the iterates of Algorithm 4.2. Its proof covers any
+    convergent sequence, and each case follows three.
+    """
+    return stays_nonsingular(K, solution, B)
+
+
+@sc.claim(**THEOREM_6_3 | {"on": [SEMIDEFINITE, OPERATOR_NORM, NUCLEAR_NORM, PRODUCT]},
+          given={"solution": sc.solutions(kink=True), "B": sc.matrices()}, expect="supported",
+          figure="Nondegenerate but not strictly complementary: the inverse stays bounded")  # fmt: skip
+def nonsingular_at_kinks(K: sc.CertifiedSet, solution: Any, B: Any) -> Any:
+    r"""The least singular value also stays away from 0 at a nondegenerate solution that is not strictly complementary."""
+    return stays_nonsingular(K, solution, B)
+
+
+@sc.claim(**THEOREM_6_3 | {"on": [ORTHANT, SECOND_ORDER, INFINITY_NORM]},
+          given={"solution": sc.solutions(kink=True)}, expect="supported")  # fmt: skip
+def kinks_are_degenerate(K: sc.CertifiedSet, solution: Any) -> Any:
+    r"""On these cones no such solution exists. At a kink the dimensions of the two complementary faces add up to
+    more than that of the space, so their product meets $L^\perp$ for every $F$."""
+    return sc.at_most(K.dim + 1, sum(map(dimension, complementary_faces(K, solution))))
+
+
+@sc.claim(**THEOREM_6_3, given={"solution": sc.solutions()}, expect="supported",
+          scope="samples of (x, y) on each pair of faces with x != 0",
+          figure="Degenerate: the least singular value falls to 0")  # fmt: skip
+def singular_when_degenerate(K: sc.CertifiedSet, solution: Any) -> Any:
+    r"""Nondegeneracy is needed. With $M = I - x x^T / \|x\|^2$ the solution is degenerate, and the least singular
+    value of the Newton matrix is $O(\mu)$."""
+    x = solution[0]
+    sc.assume(any(x))
+    M = np.eye(K.dim, dtype=object) - np.outer(x, x) / (x @ x)
+    least = [1 / value for value in inverse_norms(K, solution, M, (1, 1))]
+    return [
+        abs(degeneracy_gap(complementary_faces(K, solution), M)) < mpmath.mpf(10) ** -K.digits,
+        sc.big_o(least, SCALES, labels=("mu", "1 / norm of the inverse Newton matrix")),
+    ]

@@ -1,0 +1,1 @@
+"""Hien and Chua: A global linear and local superlinear (quadratic) inexact non-interior continuation method."""

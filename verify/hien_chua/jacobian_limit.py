@@ -1,0 +1,116 @@
+"""Dp tends to the projection's derivative exactly where there is one."""
+
+from typing import Any
+
+import mpmath
+import sympy as sp
+from flint import fmpq
+
+import smoothcheck as sc
+
+from ..faces import is_strictly_complementary
+from ..limits import PATHS, SCALES, lasting_digits, limit_point, oblique, path, real
+from ..sets import CONES, PARABOLA, WITH_KNOWN_FACES
+
+THEOREM_5: dict[str, Any] = {"paper": "hien-chua", "label": "Theorem 5"}
+THEOREM_2: dict[str, Any] = {"paper": "hien-chua", "label": "Theorem 2"}
+SMOOTH = {"solution": sc.solutions(kink=False), "d": sc.directions()}
+PARABOLA_POINTS = [{"z": z, "d": [1, 2]} for z in ([0, 2], [0, -1], [3, 0])]
+
+
+def jacobian_errors(K: sc.CertifiedSet, z: Any, d: Any) -> Any:
+    digits = lasting_digits(K)
+    target = K.numeric.project_jacobian(z, digits)
+    for powers in PATHS:
+        points = list(path(z, d, powers))
+        errors = [sc.norm(K.numeric.jacobian(w, mu, digits) - target) for w, mu in points]
+        distances = [sc.norm([*(w - z), mu]) for w, mu in points]
+        yield sc.big_o(errors, distances, labels=("|(z - z*, mu)|", "|Dp - D Pi(z*)|"))
+
+
+def strict_differentiability(K: sc.CertifiedSet, z: Any, d: Any) -> Any:
+    limit, other, digits = limit_point(K, z, d, (1, 1)), oblique(K.dim), lasting_digits(K)
+
+    def remainder(scale: fmpq) -> Any:
+        change = K.numeric.project(z + scale * d, digits) - K.numeric.project(z + scale * other, digits)
+        # The limit is known to the run's digits only, and so then is the remainder.
+        error = sc.norm(change / real(scale) - limit * real(d - other))
+        return error if error > mpmath.mpf(10) ** -(K.digits + 5) else 0
+
+    return sc.big_o([remainder(scale) for scale in SCALES], SCALES)
+
+
+def one_sided_gap(K: sc.CertifiedSet, z: Any) -> Any:
+    """How far the projection's difference quotients along d and -d are from cancelling."""
+    step, d = fmpq(1, 10**K.digits), oblique(K.dim)
+    ahead, here, behind = (K.numeric.project(z + k * step * d, 3 * K.digits) for k in (1, 0, -1))
+    return sc.norm(ahead - 2 * here + behind) / real(step)
+
+
+@sc.claim(**THEOREM_5, on=WITH_KNOWN_FACES, given=SMOOTH, cases=3, expect="supported",
+          figure="The Jacobian's distance from the projection's derivative, on each set's slowest path")  # fmt: skip
+def jacobian_converges(K: sc.CertifiedSet, solution: Any, d: Any) -> Any:
+    r"""Where the projection is differentiable, $\|Dp_\mu(z) - D\Pi(z^*)\| = O(\|(z - z^*, \mu)\|)$.
+
+    Each case follows three paths over 25 decades: $\mu$ in step with $z - z^*$, its square, and its square root.
+    $D\Pi$ comes from the projection's own formula.
+    """
+    return jacobian_errors(K, solution[0] - solution[1], d)
+
+
+@sc.claim(**THEOREM_5, on={"BarrierSet(parabola)": PARABOLA}, examples=PARABOLA_POINTS, expect="supported")
+def jacobian_converges_for_typed_barrier(K: sc.CertifiedSet, z: Any, d: Any) -> Any:
+    r"""The same rate holds for $-\log(y - x^2)$, a set that the theorem does not list.
+
+    $D\Pi$ comes from difference quotients of the projection.
+    """
+    return jacobian_errors(K, z, d)
+
+
+@sc.claim(
+    **THEOREM_5, on=WITH_KNOWN_FACES, given={"solution": sc.solutions(kink=True)}, cases=3, expect="supported"
+)
+def no_limit_at_kinks(K: sc.CertifiedSet, solution: Any) -> Any:
+    r"""At a kink $Dp_\mu(z)$ has no limit: along $z^* \pm \tau d$ with $\mu = \tau^2$ it tends to two matrices
+    that are at least $1/10$ apart."""
+    z, d = solution[0] - solution[1], oblique(K.dim)
+    ahead, behind = (limit_point(K, z, sign * d, (1, 2)) for sign in (1, -1))
+    return [
+        sc.at_most("1/10", sc.norm(ahead - behind)),
+        # Each path has settled: going twice as many decades along it changes nothing.
+        sc.equal(ahead + mpmath.eye(K.dim), limit_point(K, z, d, (1, 2), depth=2) + mpmath.eye(K.dim)),
+        sc.equal(behind + mpmath.eye(K.dim), limit_point(K, z, -d, (1, 2), depth=2) + mpmath.eye(K.dim)),
+    ]
+
+
+@sc.claim(**THEOREM_5, expect="proved", scope="the half-line at z* = 0, along every ray z = c mu")
+def limits_at_the_orthant_kink() -> sc.Verdict:
+    r"""Along $z = c\mu$ the derivative is the constant $(1 + c/\sqrt{c^2 + 4})/2$, so different rays to the kink give
+    different limits."""
+    d, (c, other) = sc.derive(sc.Orthant(1)), sp.symbols("c c2", real=True)
+    slope = d.jacobian[0].subs(d.z[0], c * d.mu)
+    limit = (1 + c / sp.sqrt(c**2 + 4)) / 2
+    return sc.check([sp.Eq(slope, limit), limit < limit.subs(c, other)], assuming=[c < other])
+
+
+@sc.claim(**THEOREM_5, on=CONES, given={"solution": sc.solutions()}, cases=3, expect="supported")
+def differentiable_iff_strictly_complementary(K: sc.CertifiedSet, solution: Any) -> Any:
+    r"""On a cone, $\Pi$ is differentiable at $x - y$ exactly if the solution $(x, y)$ is strictly complementary.
+
+    Differentiability is read from one-sided difference quotients, and complementarity from the faces' definition.
+    """
+    differentiable = one_sided_gap(K, solution[0] - solution[1]) < mpmath.mpf(10) ** -(K.digits // 2)
+    return sc.equal(int(differentiable), int(is_strictly_complementary(K, solution)))
+
+
+@sc.claim(**THEOREM_2, on=WITH_KNOWN_FACES, given=SMOOTH, cases=3, expect="supported")
+def limit_is_strict_derivative(K: sc.CertifiedSet, solution: Any, d: Any) -> Any:
+    r"""If $Dp_\mu(z) \to T$, then $\Pi$ is strictly differentiable at $z^*$ with derivative $T$:
+    $\|\Pi(z_1) - \Pi(z_2) - T(z_1 - z_2)\| / \|z_1 - z_2\| \to 0$, here at a linear rate."""
+    return strict_differentiability(K, solution[0] - solution[1], d)
+
+
+@sc.claim(**THEOREM_2, on={"BarrierSet(parabola)": PARABOLA}, examples=PARABOLA_POINTS, expect="supported")
+def limit_is_strict_derivative_for_typed_barrier(K: sc.CertifiedSet, z: Any, d: Any) -> Any:
+    r"""For $-\log(y - x^2)$ too, the limit of $Dp_\mu(z)$ is the strict derivative of the projection."""
+    return strict_differentiability(K, z, d)

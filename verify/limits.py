@@ -1,0 +1,56 @@
+"""Approaching (z*, 0), and the linear algebra of what is found there."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import mpmath
+import numpy as np
+from flint import fmpq
+
+import smoothcheck as sc
+
+SCALES = [fmpq(1, 10**k) for k in range(5, 31, 5)]
+# Along a path, z - z* and mu are these powers of the scale: in step, mu far smaller, and mu far larger.
+PATHS = [(1, 1), (1, 2), (2, 1)]
+
+
+def path(z: Any, d: Any, powers: tuple[int, int]) -> Iterator[tuple[Any, fmpq]]:
+    for scale in SCALES:
+        yield z + scale ** powers[0] * d, scale ** powers[1]
+
+
+def lasting_digits(K: sc.CertifiedSet) -> int:
+    """Enough digits to resolve the square of the smallest scale."""
+    return K.digits + 65
+
+
+def limit_point(K: sc.CertifiedSet, z: Any, d: Any, powers: tuple[int, int], depth: int = 1) -> mpmath.matrix:
+    """Dp so far along a path that it equals its limit to the run's digits."""
+    scale = fmpq(1, 10 ** (depth * (K.digits + 15)))
+    return K.numeric.jacobian(z + scale ** powers[0] * d, scale ** powers[1], K.digits + 15)
+
+
+def oblique(dim: int, turn: int = 0) -> Any:
+    """A fixed direction that is aligned with no face."""
+    return np.array([fmpq(round(1000 * np.sin((k + 1 + turn) ** 2 * (turn + 1.3))), 997) for k in range(dim)])
+
+
+def real(values: Any) -> Any:
+    """Exact numbers as an mpf or an mpmath matrix."""
+    rounded = np.frompyfunc(lambda value: mpmath.mpf(int(value.p)) / int(value.q), 1, 1)(values)
+    return mpmath.matrix(rounded.tolist()) if np.ndim(values) else rounded
+
+
+def eigenspace(matrix: mpmath.matrix, threshold: Any, above: bool) -> mpmath.matrix:
+    """The projector onto the eigenvectors of a symmetric matrix whose eigenvalues are above, or below, a threshold."""
+    values, vectors = mpmath.eigsy(matrix)
+    return vectors * mpmath.diag([int((value > threshold) == above) for value in values]) * vectors.T
+
+
+def null_space(matrix: mpmath.matrix, digits: int) -> mpmath.matrix:
+    return eigenspace(matrix, mpmath.mpf(10) ** -(digits // 2), above=False)
+
+
+def lies_in(inner: mpmath.matrix, outer: mpmath.matrix) -> Any:
+    """Assert that one projector's range is inside another's."""
+    return sc.equal(outer * inner, inner)

@@ -1,0 +1,1 @@
+"""Nguyen: On strong semismoothness and superlinear convergence of complementarity problems."""

@@ -1,0 +1,31 @@
+"""The sets on which the claims run. They are small, yet large enough to have every kind of face."""
+
+from typing import Any
+
+import sympy as sp
+
+import smoothcheck as sc
+
+t, x, y = sp.symbols("t x y", real=True)
+
+ORTHANT = sc.Orthant(3)
+SECOND_ORDER = sc.SecondOrderCone(3)
+SEMIDEFINITE = sc.PSDCone(3)
+INFINITY_NORM = sc.InfinityNormCone(3)
+OPERATOR_NORM = sc.OperatorNormCone(2, 3)
+NUCLEAR_NORM = sc.NuclearNormCone(2, 3)
+PRODUCT = sc.Product(sc.Orthant(1), sc.SecondOrderCone(3))
+# Three rows meet at the origin, so the multipliers there are not unique.
+POLYHEDRON = sc.Polyhedron([[1, 0], [0, 1], [1, 1], [-1, -2]], [0, 0, 0, -4])
+PARABOLA = sc.BarrierSet(-sp.log(y - x**2), [x, y], [0, 1], theta=1)
+TYPED_CONE = sc.BarrierSet(-sp.log(t**2 - x**2 - y**2), [t, x, y], [1, 0, 0], theta=2)
+
+
+def named(*sets: sc.ConvexSet) -> dict[str, Any]:
+    return {repr(K): K for K in sets}
+
+
+CONES = named(ORTHANT, SECOND_ORDER, SEMIDEFINITE, INFINITY_NORM, OPERATOR_NORM, NUCLEAR_NORM, PRODUCT)
+WITH_KNOWN_FACES = CONES | {"Polyhedron": POLYHEDRON}
+ALL_SETS = WITH_KNOWN_FACES | {"BarrierSet(parabola)": PARABOLA}
+ALL_CONES = CONES | {"BarrierSet(cone)": TYPED_CONE}
