@@ -67,9 +67,7 @@ def derivatives(K: sc.OperatorNormCone) -> sc.Verdict:
     ])  # fmt: skip
 
 
-@sc.claim(
-    paper="hien-chua", label="Section 4.2", on=CONE, expect="proved", scope="all interior points, 2 by 3"
-)
+@sc.claim(paper="hien-chua", label="Section 4.2", on=CONE, expect="proved", scope="all interior points, 2 by 3")
 def gradient(K: sc.OperatorNormCone) -> sc.Verdict:
     r"""With $B = (tI - X X^T/t)^{-1}$ and $C = (tI - X^T X/t)^{-1}$, the gradient is
     $(-\mathrm{tr} B - \mathrm{tr} C, \; 2 B X / t)$."""
@@ -80,9 +78,7 @@ def gradient(K: sc.OperatorNormCone) -> sc.Verdict:
     return sc.check(sc.equal(f.gradient, [-B.trace() - C.trace(), *(2 * B * X / t)]))
 
 
-@sc.claim(
-    **SOURCE, on=CONE, expect="proved", scope="all singular values, singular vectors and mu > 0, 2 by 3"
-)
+@sc.claim(**SOURCE, on=CONE, expect="proved", scope="all singular values, singular vectors and mu > 0, 2 by 3")
 def reduction(K: sc.OperatorNormCone) -> sc.Verdict:
     r"""$p$ and $z$ share singular vectors, and their singular values satisfy (6.3):
     $t - \sum 2\mu^2 t / (t^2 - \sigma_i^2) - (n - m)\mu^2/t = z_0$ and

@@ -7,9 +7,7 @@ from .base import Floating
 from .exact import Scalar
 
 
-def balance(
-    ar: Floating, ratio: Callable[[Scalar], tuple[Scalar, Scalar]], lower: Scalar, upper: Scalar
-) -> Scalar:
+def balance(ar: Floating, ratio: Callable[[Scalar], tuple[Scalar, Scalar]], lower: Scalar, upper: Scalar) -> Scalar:
     """The x in [lower, upper] at which a positive ratio crosses 1 from below, to full relative accuracy.
 
     `ratio(x)` gives the ratio and its slope on log-log axes. There power laws are straight lines,

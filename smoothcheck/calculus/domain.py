@@ -44,9 +44,7 @@ class PositiveRegion:
     """Where some expressions are all positive. Each may rely on the ones before it to be defined."""
 
     def __init__(self, expressions: Sequence[sp.Expr], variables: Sequence[sp.Symbol]) -> None:
-        self._tests = [
-            (Compiled(g, variables), Compiled(list(gradient(g, variables)), variables)) for g in expressions
-        ]
+        self._tests = [(Compiled(g, variables), Compiled(list(gradient(g, variables)), variables)) for g in expressions]
 
     def holds(self, ar: Balls, x: Array) -> bool:
         return all(value(ar, x) > 0 for value, _ in self._tests)

@@ -57,9 +57,7 @@ class _Field:
         self._one = self._ring.constant(1)
         generators = self._ring.gens()
         self._roots = {base: len(self._opaque) + place for place, base in enumerate(self._degrees)}
-        self._known = {
-            atom: (generator, self._one) for atom, generator in zip(self._opaque, generators, strict=False)
-        }
+        self._known = {atom: (generator, self._one) for atom, generator in zip(self._opaque, generators, strict=False)}
 
     def _survey(self, node: sp.Expr, seen: set[sp.Expr]) -> None:
         """List the generators, each radicand after the roots inside it."""

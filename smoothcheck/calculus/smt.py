@@ -47,11 +47,7 @@ def _value(number: Any) -> sp.Expr:
         return sp.Rational(number.numerator_as_long(), number.denominator_as_long())
     polynomial = sp.Poly([_value(c) for c in reversed(number.poly())], sp.Symbol("x"))
     near = _value(number.approx(60))
-    roots = [
-        sp.CRootOf(factor, k)
-        for factor, _ in polynomial.factor_list()[1]
-        for k in range(factor.count_roots())
-    ]
+    roots = [sp.CRootOf(factor, k) for factor, _ in polynomial.factor_list()[1] for k in range(factor.count_roots())]
     return min(roots, key=lambda root: abs(root.evalf(70) - near))
 
 

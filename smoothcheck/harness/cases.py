@@ -25,9 +25,7 @@ def run_case(body: Callable[..., Any], subject: tuple[Any, ...], case: Case, dig
     """
     for factor in _ESCALATION:
         estimates: list[str] = []
-        views = [
-            CertifiedSet(K, factor * digits, estimates) if isinstance(K, ConvexSet) else K for K in subject
-        ]
+        views = [CertifiedSet(K, factor * digits, estimates) if isinstance(K, ConvexSet) else K for K in subject]
         bits = 2 * bits_for(factor * digits) + 256
         try:
             with flint.ctx.workprec(bits), mpmath.workprec(bits):
@@ -42,9 +40,7 @@ def run_case(body: Callable[..., Any], subject: tuple[Any, ...], case: Case, dig
         if outcome.holds is not None:
             break
     if outcome.refutes and estimates:
-        return replace(
-            outcome, certified=False, summary=f"{outcome.summary}; {estimates[0]} is not an enclosure"
-        )
+        return replace(outcome, certified=False, summary=f"{outcome.summary}; {estimates[0]} is not an enclosure")
     return outcome
 
 

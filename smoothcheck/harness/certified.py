@@ -61,11 +61,7 @@ class CertifiedSet:
         return widen(elementwise(flint.arb, matrix), flint.arb(10) ** -(self.digits + 4))
 
     def smooth(self, z: Any, mu: Any) -> Array:
-        return (
-            self._of_smoothing(lambda _, smoothing: smoothing.point, z, mu)
-            if read_mu(mu)
-            else self.project(z)
-        )
+        return self._of_smoothing(lambda _, smoothing: smoothing.point, z, mu) if read_mu(mu) else self.project(z)
 
     def jacobian(self, z: Any, mu: Any) -> Array:
         if not read_mu(mu):
@@ -80,9 +76,7 @@ class CertifiedSet:
         return self._of_smoothing(lambda ar, s: self._set._mixed_curvature(ar, s, ar.number(mu), u, v), z, mu)
 
     def _read(self, values: Any, name: str) -> Array:
-        return elementwise(
-            lambda v: v if isinstance(v, flint.arb) else rational(v, name), flat(values, self.dim, name)
-        )
+        return elementwise(lambda v: v if isinstance(v, flint.arb) else rational(v, name), flat(values, self.dim, name))
 
     def _enclose(self, formula: Callable[[Balls], Any], lost: int, point: Array) -> Any:
         # No precision makes up for a wide argument, so one try is all that helps then.

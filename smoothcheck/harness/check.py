@@ -22,9 +22,7 @@ from .sampling import sample
 from .settings import current_settings
 from .verdict import Status, Verdict
 
-_SIMPLE_VALUES = [
-    sp.Rational(*pair) for pair in [(0, 1), (1, 1), (2, 1), (-1, 1), (1, 2), (3, 1), (-2, 1), (5, 1)]
-]
+_SIMPLE_VALUES = [sp.Rational(*pair) for pair in [(0, 1), (1, 1), (2, 1), (-1, 1), (1, 2), (3, 1), (-2, 1), (5, 1)]]
 _SIMPLE_POINTS = 120
 _REPLAYED: ContextVar[Mapping[str, Any] | None] = ContextVar("replayed", default=None)
 
@@ -48,9 +46,7 @@ def check(relation: Any, assuming: Any = (), scope: str | None = None) -> Verdic
     if not inhabited:
         answer = smt.satisfy(premises, variables, effort)
         if answer.impossible:
-            return Verdict(
-                Status.UNDECIDED, scope, "the assumptions cannot all hold where the relation is defined"
-            )
+            return Verdict(Status.UNDECIDED, scope, "the assumptions cannot all hold where the relation is defined")
         example = next((p for p in _simplified(answer.model) if conjecture.admits(p)), None)
         inhabited = example is not None
 
@@ -78,9 +74,7 @@ def check(relation: Any, assuming: Any = (), scope: str | None = None) -> Verdic
         if (verdict := refuted(_simplified(answers[-1].model))) is not None:
             return verdict
     if all(answer.impossible for answer in answers):
-        lemmas = (
-            "" if all(answer.exact for answer in answers) else ", given elementary bounds on its functions"
-        )
+        lemmas = "" if all(answer.exact for answer in answers) else ", given elementary bounds on its functions"
         return proved(f"z3's nlsat shows that there is no counterexample{lemmas}")
 
     bounds = boxes.find_bounds(premises, variables)
@@ -111,9 +105,7 @@ def _replay(conjecture: Conjecture, witness: Mapping[str, Any], scope: str) -> V
     names = [variable.name for variable in conjecture.variables]
     if sorted(witness) != sorted(names) or any(isinstance(value, list) for value in witness.values()):
         return Verdict(Status.UNDECIDED, scope, f"the witness must give one number for each of {names}")
-    point = [
-        to_sympy(witness[name]) if isinstance(witness[name], Fraction) else witness[name] for name in names
-    ]
+    point = [to_sympy(witness[name]) if isinstance(witness[name], Fraction) else witness[name] for name in names]
     if conjecture.is_counterexample(point):
         return conjecture.refutation(point, scope)
     return Verdict(Status.UNDECIDED, scope, "the witness does not violate the relation under its assumptions")
@@ -126,9 +118,7 @@ def _is_identity(part: Formula) -> bool:
 def _simple_points(conjecture: Conjecture) -> Iterator[Point]:
     """Small values first, so that the first counterexample is a simple one."""
     count, rng = len(conjecture.variables), random.Random(0)
-    points = [
-        tuple(rng.choice(_SIMPLE_VALUES[: 1 + k // 4]) for _ in range(count)) for k in range(_SIMPLE_POINTS)
-    ]
+    points = [tuple(rng.choice(_SIMPLE_VALUES[: 1 + k // 4]) for _ in range(count)) for k in range(_SIMPLE_POINTS)]
     yield from dict.fromkeys(points)
 
 

@@ -14,10 +14,29 @@ from ..arithmetic.exact import bits_for
 from ..errors import InputError
 from ..sets.base import ConvexSet
 from .cases import Case, describe_error, run_case
+from .notes import collecting
 from .settings import Settings
 from .strategies import Domain
 from .verdict import Status, Verdict
 from .witness import describe, for_caller
+
+_ERRATUM_KINDS = ("misprint", "missing hypothesis")
+
+
+@dataclass(frozen=True)
+class Erratum:
+    """Marks a claim as a statement that is false as printed. The report opens with these."""
+
+    kind: str
+    """Either "misprint" or "missing hypothesis"."""
+    corrected_by: str
+    """The claim that holds instead: its function's name, or `file.name` if it is in another file."""
+    conclusion: str
+    """A line on whether the paper's conclusion survives."""
+
+    def __post_init__(self) -> None:
+        if self.kind not in _ERRATUM_KINDS:
+            raise InputError(f"an erratum's kind must be one of {_ERRATUM_KINDS}, not {self.kind!r}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +51,8 @@ class Claim:
     expect: Status | None
     scope: str | None
     figure: str | None
+    erratum: Erratum | None
+    rests_on: tuple[str, ...]
 
     @property
     def name(self) -> str:
@@ -52,11 +73,7 @@ class Claim:
         return bool(self.given or self.examples)
 
     def instances(self) -> list["Instance"]:
-        return (
-            [Instance(self, None)]
-            if self.subjects is None
-            else [Instance(self, key) for key in self.subjects]
-        )
+        return [Instance(self, None)] if self.subjects is None else [Instance(self, key) for key in self.subjects]
 
 
 @dataclass(frozen=True)
@@ -81,40 +98,28 @@ class Instance:
     @property
     def scope(self) -> str:
         claim = self.claim
-        ranges = [
-            f"{name} {d.description if isinstance(d, Domain) else 'as drawn'}"
-            for name, d in claim.given.items()
-        ]
+        ranges = [f"{name} {d.description if isinstance(d, Domain) else 'as drawn'}" for name, d in claim.given.items()]
         stated = "; ".join(describe(for_caller(case)) for case in claim.examples if case)
-        text = (
-            f"samples of {'; '.join(ranges)}"
-            if ranges
-            else stated
-            if 0 < len(stated) < 200
-            else "the stated cases"
-        )
+        text = f"samples of {'; '.join(ranges)}" if ranges else stated if 0 < len(stated) < 200 else "the stated cases"
         return claim.scope or (text if claim.searches else "not determined")
 
     def is_expected(self, verdict: Verdict) -> bool:
-        return verdict.status in (
-            (self.claim.expect,) if self.claim.expect else (Status.PROVED, Status.SUPPORTED)
-        )
+        return verdict.status in ((self.claim.expect,) if self.claim.expect else (Status.PROVED, Status.SUPPORTED))
 
     def run(self, settings: Settings) -> Verdict:
         """Compute the verdict. An exception in the claim makes it undecided, and is given as the reason."""
         bits = 2 * bits_for(settings.digits)
         try:
-            with settings.active(), mpmath.workprec(bits), flint.ctx.workprec(bits):
-                return self._search(settings) if self.claim.searches else self._ask()
+            with settings.active(), mpmath.workprec(bits), flint.ctx.workprec(bits), collecting() as notes:
+                verdict = self._search(settings) if self.claim.searches else self._ask()
+                return replace(verdict, notes=tuple(notes))
         except Exception as error:
             return Verdict(Status.UNDECIDED, self.scope, describe_error(error))
 
     def _ask(self) -> Verdict:
         verdict = self.claim.body(*self.subject)
         if not isinstance(verdict, Verdict):
-            raise TypeError(
-                "a claim without given= or examples= must return a verdict, such as sc.check(...)"
-            )
+            raise TypeError("a claim without given= or examples= must return a verdict, such as sc.check(...)")
         proved = verdict.status == Status.PROVED
         return replace(verdict, scope=self.claim.scope) if self.claim.scope and proved else verdict
 
@@ -140,6 +145,8 @@ def claim(
     expect: str | None = None,
     scope: str | None = None,
     figure: str | None = None,
+    erratum: Erratum | None = None,
+    rests_on: Sequence[str] = (),
 ) -> Any:
     """Declare a function as a claim. Its docstring's first paragraph is the statement, with math in $...$.
 
@@ -149,7 +156,10 @@ def claim(
     cases:    how many cases Hypothesis draws after the sweep of the regions. Lower it for a costly claim.
     expect:   the status that passes. By default "proved" and "supported" do.
     figure:   a caption, to plot the claim's evidence in the report.
+    erratum:  for a statement that is false as printed. It implies expect="refuted".
+    rests_on: what the verdict takes for granted: other claims by name, or known results in words.
     """
+    expect = expect or ("refuted" if erratum else None)
     if expect is not None and expect not in set(Status):
         raise InputError(f"expect must be one of {', '.join(Status)}, not {expect!r}")
     subjects = _read_subjects(on)
@@ -157,8 +167,9 @@ def claim(
     def declare(function: Callable[..., Any]) -> Claim:
         status = None if expect is None else Status(expect)
         return Claim(
-            function, paper, label, subjects, dict(given or {}), tuple(examples), cases, status, scope, figure
-        )
+            function, paper, label, subjects, dict(given or {}), tuple(examples), cases, status, scope, figure,
+            erratum, (rests_on,) if isinstance(rests_on, str) else tuple(rests_on),
+        )  # fmt: skip
 
     return declare if body is None else declare(body)
 

@@ -54,11 +54,7 @@ class Comparison(Assertion):
         left, right = self.sides()
         entries = [*left, *right]
         rounded = any(map(_is_rounded, entries))
-        exact = (
-            elementwise(rational, left) - elementwise(rational, right)
-            if all(map(_is_exact, entries))
-            else None
-        )
+        exact = elementwise(rational, left) - elementwise(rational, right) if all(map(_is_exact, entries)) else None
         left, right = (_enclose_side(side, digits) for side in (left, right))
         excess = left - right if exact is None else elementwise(ball, exact)
         if not all(entry.is_finite() for entry in excess):
@@ -66,11 +62,7 @@ class Comparison(Assertion):
         size = max(ball_norm(midpoints(side)).mid() for side in (left, right))
         worst = max(range(len(excess)), key=lambda k: self._nearness(excess[k], left[k], right[k]))
         pair = f"{_show(left[worst])} against {_show(right[worst])}"
-        ratio = (
-            float(left[worst].mid() / right[worst].mid())
-            if right[worst] > 0 and not self.is_equality
-            else None
-        )
+        ratio = float(left[worst].mid() / right[worst].mid()) if right[worst] > 0 and not self.is_equality else None
 
         if any(entry > 0 or (self.is_equality and entry < 0) for entry in excess):
             summary = f"{pair}, a difference of {_show(excess[worst], 3)}"
@@ -79,20 +71,14 @@ class Comparison(Assertion):
         open_entries = [entry for entry in excess if self.is_equality or not entry <= 0]
         resolution = flint.arb(10) ** -digits
         if largest_radius(open_entries) > 8 * resolution * (max(size, resolution) if last_try else size):
-            return Outcome(
-                None, f"{pair}, known to fewer than {digits} digits{_FLOAT_HINT if rounded else ''}"
-            )
+            return Outcome(None, f"{pair}, known to fewer than {digits} digits{_FLOAT_HINT if rounded else ''}")
         if self.is_equality:
             error = max(entry.abs_upper() for entry in excess)
             if error.is_zero():
                 return Outcome(True, "the sides are exactly equal", score=-1e9)
-            return Outcome(
-                True, f"the sides differ by at most {_show(error, 2)}", score=-1e3 + log10(error) / 1e3
-            )
+            return Outcome(True, f"the sides differ by at most {_show(error, 2)}", score=-1e3 + log10(error) / 1e3)
         score = self._nearness(excess[worst], left[worst], right[worst])[1]
-        return Outcome(
-            True, pair if ratio is None else f"{ratio:.10g} of the bound", score=score, ratio=ratio
-        )
+        return Outcome(True, pair if ratio is None else f"{ratio:.10g} of the bound", score=score, ratio=ratio)
 
     def _nearness(self, excess: flint.arb, left: flint.arb, right: flint.arb) -> tuple[bool, float]:
         if self.is_equality:

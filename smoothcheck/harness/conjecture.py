@@ -41,9 +41,7 @@ class Conjecture:
         if not all(isinstance(symbol, sp.Symbol) for symbol in self._symbols):
             raise InputError("check takes scalar symbols only; write a matrix out by its entries")
         if len({symbol.name for symbol in self._symbols}) < len(self._symbols):
-            raise InputError(
-                "two different symbols share a name; create each once, with one set of assumptions"
-            )
+            raise InputError("two different symbols share a name; create each once, with one set of assumptions")
         if unreal := [symbol for symbol in self._symbols if symbol.is_real is False]:
             raise InputError(f"check works over the reals, but {unreal[0]} is declared not to be real")
         real = {symbol: sp.Symbol(symbol.name, real=True) for symbol in self._symbols}
@@ -54,9 +52,7 @@ class Conjecture:
         domain = list(dict.fromkeys(need for part in stated + goals for need in conditions(part)))
         self.premises = conjunction(*(read_formula(part, real) for part in domain + stated))
         self.goal = conjunction(*(read_formula(part, real) for part in goals))
-        self.scope = _scope(
-            self._symbols, stated, [need for need in domain if str(need) not in map(str, stated)]
-        )
+        self.scope = _scope(self._symbols, stated, [need for need in domain if str(need) not in map(str, stated)])
 
     def admits(self, point: Point) -> bool:
         """Whether the point is proved to meet the assumptions, those declared on the symbols included."""
@@ -90,9 +86,7 @@ def _relations(value: Any) -> list[Any]:
         sides = ([read_expression(entry, "each side") for entry in side] for side in value.sides())
         return [kind(left, right, evaluate=False) for left, right in zip(*sides, strict=True)]
     if isinstance(value, bool | np.bool_):
-        raise InputError(
-            f"got Python's {value} for a relation; write sympy.Eq(a, b) or sc.equal(a, b), not a == b"
-        )
+        raise InputError(f"got Python's {value} for a relation; write sympy.Eq(a, b) or sc.equal(a, b), not a == b")
     if isinstance(value, Boolean) and not isinstance(value, sp.Symbol):
         return [value]
     if isinstance(value, str) or not np.iterable(value):
@@ -109,15 +103,11 @@ def _declared(symbol: sp.Symbol) -> list[sp.Rel]:
 
 def _scope(symbols: list[sp.Symbol], stated: list[Any], domain: list[Any]) -> str:
     def listed(relations: list[Any]) -> str:
-        return ", ".join(
-            dict.fromkeys(f"{r.lhs} {r.rel_op} {r.rhs}" if r.is_Relational else str(r) for r in relations)
-        )
+        return ", ".join(dict.fromkeys(f"{r.lhs} {r.rel_op} {r.rhs}" if r.is_Relational else str(r) for r in relations))
 
     scope = f"all real {', '.join(map(str, symbols))}" if symbols else "a statement about constants"
     scope += f" with {listed(stated)}" if stated else ""
     if domain:
         needs = listed(domain)
-        scope += (
-            f", where it is defined ({needs})" if len(needs) < _LONGEST_SCOPE else ", where it is defined"
-        )
+        scope += f", where it is defined ({needs})" if len(needs) < _LONGEST_SCOPE else ", where it is defined"
     return scope

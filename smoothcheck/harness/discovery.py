@@ -52,9 +52,7 @@ def load(file: Path) -> list[Instance]:
     try:
         module = _import(file)
     except Exception as error:
-        lines = [
-            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(file)
-        ]
+        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(file)]
         place = f", line {lines[-1]}" if lines else ""
         raise InputError(f"cannot load {file}{place}: {type(error).__name__}: {error}") from error
     claims = dict.fromkeys(value for value in vars(module).values() if isinstance(value, Claim))
@@ -71,9 +69,7 @@ def _files(path: Path) -> Iterator[Path]:
         return
     for child in sorted(path.iterdir()):
         if child.is_dir():
-            if not (
-                child.name.startswith((".", "__")) or child.is_symlink() or (child / "pyvenv.cfg").exists()
-            ):
+            if not (child.name.startswith((".", "__")) or child.is_symlink() or (child / "pyvenv.cfg").exists()):
                 yield from _files(child)
         elif is_claim_file(child):
             yield child.resolve()

@@ -112,9 +112,7 @@ def _by_clipping(rank: int, place: Callable[[Chooser, Array], Array]) -> list[St
         return pair(choose, [t] * (1 + level) + rest, choose.positives(pressed, special))
 
     def polar(pressed: int, inside: bool, choose: Chooser) -> Array:
-        return pair(
-            choose, [ZERO] * (1 + rank), choose.positives(pressed), choose.positive() if inside else ZERO
-        )
+        return pair(choose, [ZERO] * (1 + rank), choose.positives(pressed), choose.positive() if inside else ZERO)
 
     found = [
         Stratum(
@@ -126,13 +124,11 @@ def _by_clipping(rank: int, place: Callable[[Chooser, Array], Array]) -> list[St
         for pressed in _counts(level)
     ]
     found += [
-        Stratum(f"{k} clipped and repeated, the rest 0", False, partial(boundary, k, k, True))
-        for k in _counts(rank)
+        Stratum(f"{k} clipped and repeated, the rest 0", False, partial(boundary, k, k, True)) for k in _counts(rank)
     ]
     found += [Stratum(f"polar interior, rank {k}", False, partial(polar, k, True)) for k in (0, rank)]
     return found + [
-        Stratum(f"polar boundary, rank {k}" if k else "origin", True, partial(polar, k, False))
-        for k in _counts(rank)
+        Stratum(f"polar boundary, rank {k}" if k else "origin", True, partial(polar, k, False)) for k in _counts(rank)
     ]
 
 

@@ -22,9 +22,7 @@ _SETTINGS = pytest.StashKey[Settings]()
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     group = parser.getgroup("smoothcheck")
-    group.addoption(
-        "--claim-digits", type=int, default=DEFAULT_DIGITS, help="digits to which claims are checked"
-    )
+    group.addoption("--claim-digits", type=int, default=DEFAULT_DIGITS, help="digits to which claims are checked")
     group.addoption("--claim-seed", type=int, default=0, help="seed of the claims' searches")
     group.addoption("--claim-effort", type=int, default=1, help="multiplies the number of cases")
 
@@ -41,9 +39,7 @@ def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Mod
     """Take the claim files that pytest would pass over for their names."""
     patterns = parent.config.getini("python_files")
     taken = parent.session.isinitpath(file_path) or any(fnmatch(file_path.name, glob) for glob in patterns)
-    return (
-        pytest.Module.from_parent(parent, path=file_path) if not taken and is_claim_file(file_path) else None
-    )
+    return pytest.Module.from_parent(parent, path=file_path) if not taken and is_claim_file(file_path) else None
 
 
 def pytest_pycollect_makeitem(collector: pytest.Collector, obj: Any) -> list[pytest.Item] | None:
@@ -51,9 +47,7 @@ def pytest_pycollect_makeitem(collector: pytest.Collector, obj: Any) -> list[pyt
     if module is None or type(obj) is not module.Claim:
         return None
     own = obj.path.resolve() == collector.path.resolve()
-    return [
-        ClaimItem.from_parent(collector, name=each.name, instance=each) for each in obj.instances() if own
-    ]
+    return [ClaimItem.from_parent(collector, name=each.name, instance=each) for each in obj.instances() if own]
 
 
 def pytest_terminal_summary(terminalreporter: Any, config: pytest.Config) -> None:
@@ -66,9 +60,7 @@ def pytest_terminal_summary(terminalreporter: Any, config: pytest.Config) -> Non
             if result.get("witness") and report.passed:
                 terminalreporter.line(f"{report.head_line}: refuted, as expected, at {result['witness']}")
         counts = ", ".join(f"{statuses.count(status)} {status}" for status in dict.fromkeys(statuses))
-        terminalreporter.line(
-            f"{counts} ({settings.digits} digits, seed {settings.seed}, effort {settings.effort})"
-        )
+        terminalreporter.line(f"{counts} ({settings.digits} digits, seed {settings.seed}, effort {settings.effort})")
 
 
 class ClaimItem(pytest.Item):

@@ -56,17 +56,13 @@ class _BoundedRatio(Assertion):
         middle, last = ratios[(thirds > 1 - 1e-9) & (thirds <= 2 + 1e-9)], ratios[thirds > 2 + 1e-9]
         if not len(middle):
             return Outcome(None, "no scale lies in the middle third of the decades")
-        points = tuple(
-            (float(s), float(v)) for s, v in zip(self.scales, self.values, strict=True) if v > -np.inf
-        )
+        points = tuple((float(s), float(v)) for s, v in zip(self.scales, self.values, strict=True) if v > -np.inf)
         trace = Trace(*self.labels, points)
         if last.max() > middle.max() + _ALLOWED_GROWTH:
             summary = f"the ratio grows from {_power(middle.max())} to {_power(last.max())}"
             return Outcome(False, summary, score=np.inf, trace=trace)
         summary = f"the ratio is at most {_power(ratios.max())} over {depth.max():.0f} decades"
-        return Outcome(
-            True, f"{summary}, and ends at {_power(last.max())}", score=max(last.max(), -999), trace=trace
-        )
+        return Outcome(True, f"{summary}, and ends at {_power(last.max())}", score=max(last.max(), -999), trace=trace)
 
 
 @dataclass(frozen=True, eq=False)

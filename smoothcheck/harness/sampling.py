@@ -34,13 +34,9 @@ def sample(conjecture: Conjecture, bounds: Bounds, scope: str) -> Verdict:
         return _judge(conjecture, point(case), settings.digits) if conjecture.admits(point(case)) else None
 
     given = {name: Domain("", partial(_regions, *ends)) for name, ends in zip(names, bounds, strict=True)}
-    search = Search(
-        run, given, None, Settings(settings.digits, settings.seed, _EFFORT * settings.effort), scope
-    )
+    search = Search(run, given, None, Settings(settings.digits, settings.seed, _EFFORT * settings.effort), scope)
     verdict = search.verdict([] if given else [{}], None, f"samples of {scope.removeprefix('all ')}")
-    return (
-        conjecture.refutation(point(verdict.witness), scope) if verdict.status == Status.REFUTED else verdict
-    )
+    return conjecture.refutation(point(verdict.witness), scope) if verdict.status == Status.REFUTED else verdict
 
 
 def _judge(conjecture: Conjecture, point: Point, digits: int) -> Outcome:
@@ -64,9 +60,7 @@ def _regions(lower: Any, upper: Any, _: Any) -> dict[str, Builder]:
     def between(choose: Chooser, _: Any) -> flint.fmpq:
         return lower + (upper - lower) * (choose.integer(0, 99) / _TEN**2 + choose.integer(0, 99) / _TEN**4)
 
-    def beside(
-        anchor: Any, sign: int, least: int, most: int, unit: Any, choose: Chooser, _: Any
-    ) -> flint.fmpq:
+    def beside(anchor: Any, sign: int, least: int, most: int, unit: Any, choose: Chooser, _: Any) -> flint.fmpq:
         return anchor + (sign or choose.pick((1, -1))) * unit * size(least, most, choose)
 
     if lower is not None and upper is not None:

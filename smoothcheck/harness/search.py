@@ -141,16 +141,12 @@ class Search:
             for label in (f"{name}: {region}" for region in known)
         }
         trace = outcome.trace or self._ratios(results)
-        evidence = Evidence(
-            len(results), self._settings.digits, regions, outcome.summary, case, outcome.ratio, trace
-        )
+        evidence = Evidence(len(results), self._settings.digits, regions, outcome.summary, case, outcome.ratio, trace)
         if doubts:
             kind = "an uncertified violation" if outcome.holds is False else "no decision"
             reason = f"{kind} in {len(doubts)} of {len(results)} cases: {outcome.summary}"
             return Verdict(Status.UNDECIDED, scope, reason, evidence=evidence)
-        reason = (
-            f"no counterexample in {len(results)} case{'s' * (len(results) > 1)} at {evidence.digits} digits"
-        )
+        reason = f"no counterexample in {len(results)} case{'s' * (len(results) > 1)} at {evidence.digits} digits"
         if missed := [label for label, hits in regions.items() if not hits]:
             reason += f"; no case met the hypotheses in {len(missed)} of {len(regions)} regions"
         return Verdict(Status.SUPPORTED, scope, reason, evidence=evidence)

@@ -74,9 +74,7 @@ def matrices(rows: int | None = None, columns: int | None = None) -> Domain:
     """Matrices of small integers. A size that is left out is the set's dimension."""
 
     def regions(K: Any) -> dict[str, Builder]:
-        shape = [
-            _set(K).dim if size is None else positive_integer(size, "a size") for size in (rows, columns)
-        ]
+        shape = [_set(K).dim if size is None else positive_integer(size, "a size") for size in (rows, columns)]
 
         def build(choose: Chooser, _: Any) -> Array:
             return np.array([[ONE * choose.integer(-3, 3) for _ in range(shape[1])] for _ in range(shape[0])])

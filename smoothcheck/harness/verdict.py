@@ -54,6 +54,8 @@ class Verdict:
     witness: Mapping[str, Any] | None = None
     """Where refuted: each variable's name and exact value."""
     evidence: Evidence | None = None
+    notes: tuple[str | Mapping[str, str], ...] = ()
+    """What the claim noted as it ran: sentences, and the rows of a table."""
 
     def __post_init__(self) -> None:
         if not (self.scope and self.reason):
@@ -72,4 +74,12 @@ class Verdict:
             lines.append(f"  witness: {describe(self.witness)}")
         elif self.evidence and self.evidence.closest:
             lines.append(f"  closest: {self.evidence.closest} at {describe(self.evidence.closest_case)}")
+        for entry in self.notes:
+            text = entry if isinstance(entry, str) else ", ".join(f"{key}: {value}" for key, value in entry.items())
+            lines.append(f"  note: {text}")
         return "\n".join(lines)
+
+
+def not_checkable(reason: str) -> Verdict:
+    """The verdict on a statement that no computation bears on. Name a checked consequence in `rests_on`."""
+    return Verdict(Status.NOT_CHECKABLE, "none", reason)

@@ -67,9 +67,7 @@ class LCP(VI):
         self.M = M if _is_implicit(M) else exact_matrix(M, "M")
         self.K = Orthant(self.M.shape[0]) if K is None else _read_set(K)
         if self.M.shape != (self.K.dim,) * 2:
-            raise InputError(
-                f"M must be {self.K.dim} by {self.K.dim} to match the set, but has shape {self.M.shape}"
-            )
+            raise InputError(f"M must be {self.K.dim} by {self.K.dim} to match the set, but has shape {self.M.shape}")
         self.q = exact_vector(q, self.K.dim, "q")
 
     def _map(self, ar: Floating) -> Map:
@@ -134,9 +132,7 @@ def _compile(F: Any, variables: Any, dim: int) -> tuple[Any, Any]:
         symbols = set().union(*(expression.free_symbols for expression in expressions))
         variables = sorted(symbols, key=lambda s: re.sub(r"\d+", lambda digits: digits[0].zfill(9), s.name))
     if len(variables) != dim:
-        raise InputError(
-            f"F has {len(variables)} variables but the set has {dim}; list them in variables=[...]"
-        )
+        raise InputError(f"F has {len(variables)} variables but the set has {dim}; list them in variables=[...]")
     variables = read_variables(variables, expressions)
     jacobian = [[expression.diff(variable) for variable in variables] for expression in expressions]
     return Compiled(expressions, variables), Compiled(jacobian, variables)

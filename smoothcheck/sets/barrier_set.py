@@ -65,7 +65,9 @@ class BarrierSet(ImplicitSet):
             names = [f"x{index}" for index in range(self.dim)]
         renamed = self._f.xreplace({old: sp.Symbol(new) for old, new in zip(self._real, names, strict=True)})
         theta = "" if self.theta is None else f", theta={literal(self.theta)!r}"
-        return f"BarrierSet({sp.sstr(renamed, sympy_integers=True)}, [{', '.join(names)}], {literal(self._inner)}{theta})"
+        return (
+            f"BarrierSet({sp.sstr(renamed, sympy_integers=True)}, [{', '.join(names)}], {literal(self._inner)}{theta})"
+        )
 
     def _arguments(self) -> tuple[Any, ...]:
         return self._expression, list(self._variables), literal(self._inner), self.theta

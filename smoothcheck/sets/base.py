@@ -210,9 +210,7 @@ class ConvexSet(ABC):
         third = self._third(ar, self._inside(ar, smoothing.point), smoothing.apply(u))
         return -(mu**2) * smoothing.apply(third)
 
-    def _mixed_curvature(
-        self, ar: Arithmetic, smoothing: Smoothing, mu: Scalar, u: Array, v: Array | None
-    ) -> Array:
+    def _mixed_curvature(self, ar: Arithmetic, smoothing: Smoothing, mu: Scalar, u: Array, v: Array | None) -> Array:
         u = ar.array(u)
         if v is None:
             return self._curvature(ar, smoothing, mu, u)
@@ -224,9 +222,7 @@ class ConvexSet(ABC):
     def _enclose_projection(self, ar: Balls, z: Array) -> Array:
         """<grad f(p), y - p> <= theta for all y in the set, which puts p within sqrt(theta) mu of Pi(z)."""
         if self.theta is None:
-            raise InputError(
-                "enclosing the projection needs the barrier parameter; pass theta=... to the set"
-            )
+            raise InputError("enclosing the projection needs the barrier parameter; pass theta=... to the set")
         mu = flint.fmpq(2) ** (binary_exponent(midpoints(z)) - ar.bits)
         fine = Balls(6 * ar.bits)
         with fine.active():
@@ -248,9 +244,7 @@ class ConvexSet(ABC):
         ar = Balls(256 + 4 * height(x))
         with ar.active():
             if not self._is_interior(ar, ar.array(x)):
-                raise DomainError(
-                    f"x = {show(x)} is outside the barrier's domain, the interior of {self._label()}"
-                )
+                raise DomainError(f"x = {show(x)} is outside the barrier's domain, the interior of {self._label()}")
 
     def _at_interior_point(self, oracle: Callable[..., Any], digits: int | None, x: Any, *rest: Array) -> Any:
         x = self._read(x, "x")
@@ -260,9 +254,7 @@ class ConvexSet(ABC):
             # Clear of the boundary, rounding decides membership rightly and costs few digits.
             inward = ar.array(self._interior_point())
             margin = ar.number(2) ** (-ar.bits // 2) * ar.norm(point) / max(ar.norm(inward), 1)
-            nudged = (
-                point - margin * inward if self._is_cone else point + (point - inward) / 2 ** (ar.bits // 2)
-            )
+            nudged = point - margin * inward if self._is_cone else point + (point - inward) / 2 ** (ar.bits // 2)
             if not (self._is_interior(ar, nudged) and self._is_interior(ar, point)):
                 self._require_interior(x)
                 raise PrecisionError(f"x is too near the boundary for {ar.bits} bits")

@@ -45,9 +45,7 @@ class DualCone(ConvexSet):
             if not s @ start > 0:
                 return None
             try:
-                x = minimise(
-                    self._primal, fine, Objective(0, start, s), start / (s @ start), fine.number(ar.eps)
-                )
+                x = minimise(self._primal, fine, Objective(0, start, s), start / (s @ start), fine.number(ar.eps))
             except PrecisionError:
                 return None
         return ar.array(x)

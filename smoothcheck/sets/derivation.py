@@ -63,9 +63,7 @@ class Derivation:
         names = {argument: sp.Symbol(f"delta{k}") for k, argument in enumerate(long, 1)}
         equations = [(equation.lhs, equation.rhs) for equation in self.equations]
         auxiliary = {
-            symbol: value
-            for symbol, value in self.where.items()
-            if value not in (self.hessian, self.direction)
+            symbol: value for symbol, value in self.where.items() if value not in (self.hessian, self.direction)
         }
         sections = {
             "Barrier": _entries("f", self.barrier),

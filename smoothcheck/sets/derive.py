@@ -27,9 +27,7 @@ def derive(K: ConvexSet) -> Derivation:
 def _derive(K: ConvexSet, names: Names, sign: int = 1) -> Derivation:
     """With sign = -1 the smoothing map is taken at -z, as a dual cone needs."""
     if isinstance(K, Product):
-        return _product(
-            K, [_derive(factor, Names(f"{names.suffix}_{k}")) for k, factor in enumerate(K.sets, 1)]
-        )
+        return _product(K, [_derive(factor, Names(f"{names.suffix}_{k}")) for k, factor in enumerate(K.sets, 1)])
     if isinstance(K, DualCone):
         return _conjugate(K, names, _derive(K._primal, names, -1))
     if K.dim > MAX_DIMENSION:
@@ -97,17 +95,13 @@ def _product(K: Product, parts: list[Derivation]) -> Derivation:
         return (
             sp.diag(*blocks)
             if explicit
-            else sp.BlockDiagMatrix(
-                *(sp.ImmutableMatrix(b) if isinstance(b, sp.MatrixBase) else b for b in blocks)
-            )
+            else sp.BlockDiagMatrix(*(sp.ImmutableMatrix(b) if isinstance(b, sp.MatrixBase) else b for b in blocks))
         )
 
     def equations(part: Derivation) -> tuple[sp.Eq, ...]:
         if part.smoothing is None:
             return part.equations
-        return tuple(
-            sp.Eq(*sides, evaluate=False) for sides in zip(part.variables, part.smoothing, strict=True)
-        )
+        return tuple(sp.Eq(*sides, evaluate=False) for sides in zip(part.variables, part.smoothing, strict=True))
 
     closed = all(part.smoothing is not None for part in parts)
     return Derivation(

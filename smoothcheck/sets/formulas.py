@@ -96,14 +96,10 @@ def _(K: Polyhedron, names: Names, z: sp.Matrix) -> Formulas:
     return Formulas(x, _log_barrier(to_sympy(K._A) * x - to_sympy(K._b)))
 
 
-def _clipping_equations(
-    t: sp.Symbol, sigma: sp.Matrix, z0: sp.Expr, zeta: sp.Matrix, spare: int
-) -> tuple[sp.Eq, ...]:
+def _clipping_equations(t: sp.Symbol, sigma: sp.Matrix, z0: sp.Expr, zeta: sp.Matrix, spare: int) -> tuple[sp.Eq, ...]:
     weights = [2 * MU**2 / (t**2 - entry**2) for entry in sigma]
     height = sp.Eq(t - t * sum(weights) - spare * MU**2 / t, z0, evaluate=False)
-    return height, *(
-        sp.Eq(s + w * s, c, evaluate=False) for s, w, c in zip(sigma, weights, zeta, strict=True)
-    )
+    return height, *(sp.Eq(s + w * s, c, evaluate=False) for s, w, c in zip(sigma, weights, zeta, strict=True))
 
 
 @formulas.register

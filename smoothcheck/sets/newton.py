@@ -49,9 +49,7 @@ def minimise(K: ConvexSet, ar: Floating, objective: Objective, x: Array, toleran
     raise PrecisionError("Newton's method did not converge on the barrier's equation")
 
 
-def _step_length(
-    K: ConvexSet, ar: Floating, objective: Objective, x: Array, step: Array, decrease: Scalar
-) -> Scalar:
+def _step_length(K: ConvexSet, ar: Floating, objective: Objective, x: Array, step: Array, decrease: Scalar) -> Scalar:
     length = ar.number(1)
     if K._self_concordant and decrease < 0.1 and K._stays_inside(ar, x, x + step):
         return length

@@ -35,9 +35,7 @@ class PSDCone(LogDetCone):
 
     def _lift(self, ar: Arithmetic, x: Array) -> Array:
         matrix = ar.zeros(*x.shape[:-1], self.n, self.n)
-        matrix[..., self._rows, self._columns] = matrix[..., self._columns, self._rows] = x / self._weights(
-            ar
-        )
+        matrix[..., self._rows, self._columns] = matrix[..., self._columns, self._rows] = x / self._weights(ar)
         return matrix
 
     def _adjoint(self, ar: Arithmetic, matrix: Array) -> Array:

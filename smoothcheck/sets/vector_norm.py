@@ -64,9 +64,7 @@ class InfinityNormCone(ConvexSet):
         return hessian
 
     def _third(self, ar: Arithmetic, x: Array, h: Array) -> Array:
-        return -2 * _gather(
-            *(step * step / slack**3 for step, slack in zip(_slacks(h), _slacks(x), strict=True))
-        )
+        return -2 * _gather(*(step * step / slack**3 for step, slack in zip(_slacks(h), _slacks(x), strict=True)))
 
     def _project(self, ar: Floating, z: Array) -> Array:
         z = ar.array(z)

@@ -57,9 +57,7 @@ def _choose_method(name: str, parameters: dict[str, Any]) -> Method:
         raise InputError(f"unknown method {name!r}; choose from {', '.join(METHODS)}")
     known = [] if name == "auto" else list(inspect.signature(METHODS[name]).parameters)[2:]
     if unknown := sorted(set(parameters) - set(known)):
-        raise InputError(
-            f"method {name!r} has no parameter {unknown[0]!r}; it takes {', '.join(known) or 'none'}"
-        )
+        raise InputError(f"method {name!r} has no parameter {unknown[0]!r}; it takes {', '.join(known) or 'none'}")
     return METHODS[name]
 
 

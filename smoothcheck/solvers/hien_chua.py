@@ -68,9 +68,7 @@ def hien_chua(
         w, mu = (ahead, path.descend(ahead, mu, alpha3)) if details["accepted"] else (centred, mu)
         yield State(w, mu, details)
         if mu <= ar.eps**2 * ar.norm(w.x - w.y) or not mu:
-            raise Stop(
-                SolveStatus.STALLED, "mu has fallen below the rounding error; tol may need more digits"
-            )
+            raise Stop(SolveStatus.STALLED, "mu has fallen below the rounding error; tol may need more digits")
 
 
 def _describe(name: str, system: NewtonSystem, step: Any, gap: Any, w: Point) -> dict[str, Any]:
@@ -98,9 +96,7 @@ class _Neighbourhood:
             return cls(H, 2 * max(root, needed)), mu
         beta = between(ar, beta, "beta", lower=root if H.K.theta else 0, upper=None)
         if beta < needed:
-            raise InputError(
-                f"the start is outside the neighbourhood: beta must be at least {float(needed):.6g}"
-            )
+            raise InputError(f"the start is outside the neighbourhood: beta must be at least {float(needed):.6g}")
         return cls(H, beta), mu
 
     def holds(self, w: Point, mu: Scalar) -> bool:

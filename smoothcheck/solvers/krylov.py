@@ -20,9 +20,7 @@ def gmres(ar: Floating, apply: Callable[[Array], Array], right: Array, tolerance
     return linalg.gmres(operator, right, rtol=0, atol=tolerance, restart=_RESTART, maxiter=_CYCLES)[0]
 
 
-def _conjugate_residuals(
-    ar: Floating, apply: Callable[[Array], Array], right: Array, tolerance: Scalar
-) -> Array:
+def _conjugate_residuals(ar: Floating, apply: Callable[[Array], Array], right: Array, tolerance: Scalar) -> Array:
     """Walker and Zhou's simpler GMRES: keep the images of the search directions orthonormal."""
     solution, residual, direction = ar.zeros(len(right)), right, right
     searched: list[tuple[Array, Array]] = []

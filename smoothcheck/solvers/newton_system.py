@@ -61,7 +61,5 @@ class NewtonSystem:
         except PrecisionError:
             u = None
         if u is None or not self._H.ar.is_finite(u):
-            raise Stop(
-                SolveStatus.SINGULAR, "the Newton matrix is singular: the solution may not be unique or exist"
-            )
+            raise Stop(SolveStatus.SINGULAR, "the Newton matrix is singular: the solution may not be unique or exist")
         return u

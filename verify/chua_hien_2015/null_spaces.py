@@ -60,10 +60,7 @@ def face_formulas(K: sc.CertifiedSet, solution: Any) -> Any:
 
     def central(basis_point: mpmath.matrix) -> Any:
         return np.array(
-            [
-                fmpq(int(mpmath.nint(entry * 10 ** (3 * K.digits))), 10 ** (3 * K.digits))
-                for entry in basis_point
-            ]
+            [fmpq(int(mpmath.nint(entry * 10 ** (3 * K.digits))), 10 ** (3 * K.digits)) for entry in basis_point]
         )
 
     of_x, of_y = complementary_faces(K, solution)

@@ -67,9 +67,7 @@ def jacobian_converges_for_typed_barrier(K: sc.CertifiedSet, z: Any, d: Any) -> 
     return jacobian_errors(K, z, d)
 
 
-@sc.claim(
-    **THEOREM_5, on=WITH_KNOWN_FACES, given={"solution": sc.solutions(kink=True)}, cases=3, expect="supported"
-)
+@sc.claim(**THEOREM_5, on=WITH_KNOWN_FACES, given={"solution": sc.solutions(kink=True)}, cases=3, expect="supported")
 def no_limit_at_kinks(K: sc.CertifiedSet, solution: Any) -> Any:
     r"""At a kink $Dp_\mu(z)$ has no limit: along $z^* \pm \tau d$ with $\mu = \tau^2$ it tends to two matrices
     that are at least $1/10$ apart."""

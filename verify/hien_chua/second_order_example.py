@@ -86,6 +86,4 @@ def second_jacobian(K: sc.CertifiedSet, mu: Any) -> Any:
     r"""For the second barrier, with $a = \sqrt{1 + 16\mu^2}$, $Dp_\mu(0, 1, 0)$ has the diagonal $(1/2, 1/2, 2/3)$
     and one off-diagonal pair $1/(2a)$."""
     off = 1 / (2 * sp.sqrt(1 + 16 * sp.S(mu) ** 2))
-    return sc.equal(
-        K.jacobian([0, 1, 0], mu), sp.diag(sp.Matrix([[HALF, off], [off, HALF]]), sp.Rational(2, 3))
-    )
+    return sc.equal(K.jacobian([0, 1, 0], mu), sp.diag(sp.Matrix([[HALF, off], [off, HALF]]), sp.Rational(2, 3)))
