@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse.linalg import LinearOperator
 
 from ..arithmetic.base import Floating
-from ..arithmetic.exact import Array, as_array, exact_array, exact_matrix, exact_vector, flat, to_mpmath
+from ..arithmetic.exact import Array, Scalar, as_array, exact_array, exact_matrix, exact_vector, flat, to_mpmath
 from ..errors import InputError
 from ..sets.base import ConvexSet
 from ..sets.orthant import Orthant
@@ -50,6 +50,10 @@ class VI:
             return self._compiled[1](ar, x) if self._compiled else _central_differences(ar, value, x)
 
         return Map(value, jacobian)
+
+    def _objective(self, ar: Floating, x: Array) -> Scalar | None:
+        """The objective of the program whose optimality conditions these are, if there is one."""
+        return None
 
 
 class LCP(VI):

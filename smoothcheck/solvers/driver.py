@@ -1,5 +1,6 @@
 """One loop for every method: it alone decides when a problem is solved."""
 
+import importlib
 import inspect
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -13,12 +14,11 @@ from ..arithmetic.float64 import FLOAT64
 from ..arithmetic.multiprecision import Multiprecision
 from ..errors import InputError, PrecisionError
 from ..problems.variational import VI
-from .hien_chua import hien_chua
 from .natural_map import NaturalMap, Point, State
 from .solution import Iterate, Solution, SolveStatus, Stop, brief
 
 Method = Callable[..., Iterator[State]]
-METHODS: dict[str, Method] = {"auto": hien_chua, "hien-chua": hien_chua}
+METHODS = ("auto", "hien-chua", "hayashi-yamashita-fukushima", "chen-qi-sun", "qi-sun", "chen-tseng")
 
 
 def solve(
@@ -55,10 +55,12 @@ def solve(
 def _choose_method(name: str, parameters: dict[str, Any]) -> Method:
     if name not in METHODS:
         raise InputError(f"unknown method {name!r}; choose from {', '.join(METHODS)}")
-    known = [] if name == "auto" else list(inspect.signature(METHODS[name]).parameters)[2:]
+    module = name.replace("auto", "hien-chua").replace("-", "_")
+    method: Method = getattr(importlib.import_module(f".{module}", __package__), module)
+    known = list(inspect.signature(method).parameters)[2:]
     if unknown := sorted(set(parameters) - set(known)):
         raise InputError(f"method {name!r} has no parameter {unknown[0]!r}; it takes {', '.join(known) or 'none'}")
-    return METHODS[name]
+    return method
 
 
 def _choose_arithmetic(tol: Any, digits: int | None) -> tuple[Floating, flint.fmpq]:
@@ -110,11 +112,12 @@ class _Run:
         if status != SolveStatus.SOLVED:
             message = f"{message} (best residual {brief(residual)})"
         x, y, iterations = self._output(best.x), self._output(best.value), max(len(self._history) - 1, 0)
-        return Solution(status, message, x, y, residual, iterations, H.newton_steps, tuple(self._history))
+        objective = self._output(H.problem._objective(H.ar, best.x))
+        return Solution(status, message, x, y, residual, iterations, H.newton_steps, tuple(self._history), objective)
 
     def _output(self, value: Any) -> Any:
         ar = self._H.ar
-        if isinstance(value, bool | int | str):
+        if value is None or isinstance(value, bool | int | str):
             return value
         if ar is FLOAT64:
             return value if np.ndim(value) else float(value)

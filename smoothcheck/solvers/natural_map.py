@@ -40,7 +40,7 @@ class NaturalMap:
     """One run's view of a problem: its maps in the run's arithmetic, the clock, and the count of steps."""
 
     def __init__(self, problem: VI, ar: Floating, time_limit: float | None) -> None:
-        self.K, self.ar, self.F = problem.K, ar, problem._map(ar)
+        self.problem, self.K, self.ar, self.F = problem, problem.K, ar, problem._map(ar)
         self.newton_steps = 0
         self._deadline = None if time_limit is None else time.monotonic() + time_limit
 

@@ -4,6 +4,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 from ..arithmetic.exact import Array, Scalar
 from ..errors import PrecisionError
@@ -21,8 +23,9 @@ class NewtonSystem:
     Eliminating v leaves (I - D + D M) u = -gap - D infeasibility, whose residual is that of the whole system.
     """
 
-    def __init__(self, H: NaturalMap, D: LinearMap, M: Any) -> None:
-        self._H, self._D, self._M = H, D, M
+    def __init__(self, H: NaturalMap, D: LinearMap, M: Any, regularisation: Scalar = 0) -> None:
+        """With a regularisation eps, M + eps I stands for M."""
+        self._H, self._D, self._M = H, D, _shifted(H, M, regularisation) if regularisation else M
 
     def solve(self, gap: Array, infeasibility: Array, forcing: Scalar = 0) -> tuple[Array, Array]:
         """A step whose residual is at most `forcing` times the right-hand side's norm."""
@@ -63,3 +66,10 @@ class NewtonSystem:
         if u is None or not self._H.ar.is_finite(u):
             raise Stop(SolveStatus.SINGULAR, "the Newton matrix is singular: the solution may not be unique or exist")
         return u
+
+
+def _shifted(H: NaturalMap, M: Any, shift: Scalar) -> Any:
+    if isinstance(M, np.ndarray):
+        return M + shift * H.ar.eye(len(M))
+    diagonal = shift * sparse.eye_array(M.shape[0])
+    return M + (aslinearoperator(diagonal) if isinstance(M, LinearOperator) else diagonal)

@@ -10,6 +10,7 @@ import mpmath
 
 class SolveStatus(StrEnum):
     SOLVED = "solved"
+    INFEASIBLE = "infeasible"
     STALLED = "stalled"
     SINGULAR = "singular"
     NOT_FINITE = "not_finite"
@@ -53,6 +54,7 @@ class Solution:
     iterations: int
     newton_steps: int
     history: tuple[Iterate, ...]
+    objective: Any = None
 
     def __repr__(self) -> str:
         counts = f"{self.iterations} iterations, {self.newton_steps} Newton steps"
