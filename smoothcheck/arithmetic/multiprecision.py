@@ -9,12 +9,13 @@ from typing import Any
 
 import flint
 import gmpy2
-import mpmath
 import numpy as np
 
+from ..errors import PrecisionError
+from . import spectral
 from .balls import ball, solve_in_flint
-from .base import Floating
-from .exact import Array, Scalar, elementwise, rational, to_mpmath
+from .base import Arithmetic, Floating
+from .exact import Array, Scalar, elementwise, rational
 
 
 class Multiprecision(Floating):
@@ -47,11 +48,21 @@ class Multiprecision(Floating):
         return self.array(solve_in_flint(elementwise(ball, matrix), elementwise(ball, right), "approx"))
 
     def eigh(self, matrix: Array) -> tuple[Array, Array]:
-        with mpmath.workprec(self.bits):
-            values, vectors = mpmath.eigsy(to_mpmath(matrix, self.bits))
-        return self.array(list(values)), self.array(vectors.tolist())
+        return spectral.eigh(self._finite(matrix), self.bits)
 
     def svd(self, matrix: Array) -> tuple[Array, Array, Array]:
-        with mpmath.workprec(self.bits):
-            right, values, left = mpmath.svd_r(to_mpmath(matrix.T, self.bits))
-        return self.array(left.tolist()).T, self.array(list(values)), self.array(right.tolist()).T
+        return spectral.svd(self._finite(matrix), self.bits)
+
+    def _finite(self, matrix: Array) -> Array:
+        if not all(type(entry) is gmpy2.mpfr for entry in matrix.flat):
+            matrix = self.array(matrix)
+        if not self.is_finite(matrix):
+            raise PrecisionError("a matrix holds NaN or infinity")
+        return matrix
+
+
+def matmul(ar: Arithmetic, left: Array, right: Array) -> Array:
+    """left @ right, accurate relative to their norms though perhaps not entry by entry."""
+    if isinstance(ar, Multiprecision) and left.ndim == right.ndim == 2 and ar.is_finite(left) and ar.is_finite(right):
+        return spectral.multiply(left, right, ar.bits)
+    return left @ right

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..arithmetic.base import Arithmetic, Floating
 from ..arithmetic.exact import Array, Scalar, positive_integer
+from ..arithmetic.multiprecision import matmul
 from .base import ConvexSet
 from .log_det import LogDetCone
 from .orthant import divided_differences, positive_part, smooth_parts
@@ -42,7 +43,7 @@ class PSDCone(LogDetCone):
         return matrix[..., self._rows, self._columns] * self._weights(ar)
 
     def _assemble(self, ar: Floating, vectors: Array, values: Array) -> Array:
-        return self._adjoint(ar, (vectors * values) @ vectors.T)
+        return self._adjoint(ar, matmul(ar, vectors * values, vectors.T))
 
     def _loewner(self, ar: Floating, vectors: Array, slopes: Array) -> LinearMap:
         def apply(h: Array) -> Array:
