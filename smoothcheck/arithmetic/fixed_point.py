@@ -15,7 +15,7 @@ def exponent(values: Array) -> int:
 def to_integers(values: Array, bits: int) -> Array:
     """MPFR numbers in units of 2^-bits, rounded in the current context."""
     scaled = (values * gmpy2.mul_2exp(gmpy2.mpfr(1), bits)).ravel().tolist()
-    return _objects([flint.fmpz(int(gmpy2.mpz(value))) for value in scaled], values.shape)
+    return _objects([int(value) for value in scaled], values.shape)
 
 
 def from_integers(values: Array, bits: int) -> Array:

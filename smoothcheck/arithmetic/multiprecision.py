@@ -9,6 +9,7 @@ from typing import Any
 
 import flint
 import gmpy2
+import mpmath
 import numpy as np
 
 from ..errors import PrecisionError
@@ -38,6 +39,13 @@ class Multiprecision(Floating):
         exact = rational(value)
         return gmpy2.mpfr(gmpy2.mpq(int(exact.p), int(exact.q)), self.bits)
 
+    def array(self, values: Any) -> Array:
+        if not (isinstance(values, np.ndarray) and values.dtype == float):
+            return super().array(values)
+        # A product converts a float ten times faster than the constructor does.
+        with gmpy2.context(precision=self.bits), np.errstate(all="ignore"):
+            return values * gmpy2.mpfr(1)
+
     def call(self, name: str, values: Any) -> Any:
         return elementwise(getattr(gmpy2, name), values)
 
@@ -52,6 +60,13 @@ class Multiprecision(Floating):
 
     def svd(self, matrix: Array) -> tuple[Array, Array, Array]:
         return spectral.svd(self._finite(matrix), self.bits)
+
+    def export(self, vector: Array) -> mpmath.matrix:
+        """A finite vector as an mpmath column, with all its bits."""
+        column = mpmath.matrix(len(vector), 1)
+        for k, entry in enumerate(vector.tolist()):
+            column[k, 0] = mpmath.mp.make_mpf(mpmath.libmp.from_man_exp(*map(int, entry.as_mantissa_exp())))
+        return column
 
     def _finite(self, matrix: Array) -> Array:
         if not all(type(entry) is gmpy2.mpfr for entry in matrix.flat):

@@ -1,10 +1,15 @@
 """The barrier -log det A(x), for a linear map A into the symmetric matrices."""
 
 from abc import abstractmethod
+from contextlib import suppress
+from typing import Any
 
-from ..arithmetic.base import Arithmetic
-from ..arithmetic.exact import Array, Scalar
-from .base import ConvexSet
+from ..arithmetic.base import Arithmetic, Floating
+from ..arithmetic.exact import Array, Scalar, bits_for
+from ..arithmetic.multiprecision import Multiprecision
+from ..arithmetic.precision import GUARD_BITS
+from ..errors import PrecisionError
+from .base import ConvexSet, read_mu
 
 
 class LogDetCone(ConvexSet):
@@ -35,3 +40,23 @@ class LogDetCone(ConvexSet):
         inverse = ar.inverse(self._lift(ar, x))
         step = inverse @ self._lift(ar, h)
         return -2 * self._adjoint(ar, step @ step @ inverse)
+
+
+class SpectralCone(LogDetCone):
+    """A cone whose kernel is one backward-stable decomposition of z."""
+
+    def smooth(self, z: Any, mu: Any, digits: int | None = None) -> Any:
+        """p_mu(z). At mu = 0 this is the projection."""
+        if digits is not None and (exact := read_mu(mu)):
+            # p is Lipschitz in z and mu, so one run errs by about eps (|z| + mu) and needs no second to confirm it.
+            ar = Multiprecision(bits_for(digits) + GUARD_BITS)
+            with ar.active(), suppress(PrecisionError):
+                rounded, size = ar.array(self._read(z, "z")), ar.number(exact)
+                point = self._smoothed_point(ar, rounded, size)
+                if self.dim * (ar.norm(rounded) + size) <= 2 ** (GUARD_BITS - 10) * ar.norm(point):
+                    return ar.export(point)
+        return super().smooth(z, mu, digits)
+
+    @abstractmethod
+    def _smoothed_point(self, ar: Floating, z: Array, mu: Scalar) -> Array:
+        """The point of `_decompose`, without the cost of the rest."""

@@ -6,10 +6,11 @@ import numpy as np
 
 from ..arithmetic.base import Arithmetic, Floating
 from ..arithmetic.exact import Array, Scalar, positive_integer
+from ..arithmetic.multiprecision import matmul
 from .base import ConvexSet
 from .clipping import Arrow, clip_level, sharp_arrow, smooth_clip
 from .conjugate import DualCone, dual_norm_point
-from .log_det import LogDetCone
+from .log_det import SpectralCone
 from .smoothing import LinearMap, Smoothing
 
 
@@ -17,6 +18,7 @@ from .smoothing import LinearMap, Smoothing
 class _SingularBasis:
     """The thin SVD of a point's matrix, transposed if need be so that it has no more rows than columns."""
 
+    ar: Floating
     shape: tuple[int, int]
     left: Array
     values: Array
@@ -24,10 +26,11 @@ class _SingularBasis:
 
     @classmethod
     def of(cls, ar: Floating, shape: tuple[int, int], z: Array) -> "_SingularBasis":
-        return cls(shape, *ar.svd(_wide(z[1:].reshape(shape), shape)))
+        return cls(ar, shape, *ar.svd(_wide(z[1:].reshape(shape), shape)))
 
     def assemble(self, height: Scalar, values: Array) -> Array:
-        return np.concatenate([[height], _wide((self.left * values) @ self.right, self.shape).ravel()])
+        matrix = matmul(self.ar, self.left * values, self.right)
+        return np.concatenate([[height], _wide(matrix, self.shape).ravel()])
 
     def jacobian(self, arrow: Arrow, symmetric: Array, skew: Array, rest: Array) -> LinearMap:
         """In this basis the Jacobian is diagonal but for the arrow: (6.5) of Chua and Hien (2015).
@@ -57,7 +60,7 @@ def _quotient(ar: Floating, numerator: Array, denominator: Array, where: Array, 
     return np.where(where, numerator / np.where(where, denominator, ar.number(1)), otherwise)
 
 
-class OperatorNormCone(LogDetCone):
+class OperatorNormCone(SpectralCone):
     """(t, X) with t >= the largest singular value of the m-by-n matrix X, which is stored by rows.
 
     The barrier is -log det [[t I, X], [X', t I]].
@@ -109,6 +112,11 @@ class OperatorNormCone(LogDetCone):
         symmetric = _quotient(ar, np.subtract.outer(sigma, sigma), np.subtract.outer(zeta, zeta), one, kept)
         skew = _quotient(ar, np.add.outer(sigma, sigma), np.add.outer(zeta, zeta), either, kept)
         return basis.jacobian(arrow, symmetric, skew, _quotient(ar, sigma, zeta, clipped, arrow.diagonal))
+
+    def _smoothed_point(self, ar: Floating, z: Array, mu: Scalar) -> Array:
+        basis = _SingularBasis.of(ar, (self.m, self.n), z)
+        clip = smooth_clip(ar, z[0], basis.values, mu, spare=abs(self.n - self.m))
+        return basis.assemble(clip.height, basis.values / (1 + clip.shrink))
 
     def _decompose(self, ar: Floating, z: Array, mu: Scalar) -> Smoothing:
         basis = _SingularBasis.of(ar, (self.m, self.n), z)

@@ -6,12 +6,12 @@ from ..arithmetic.base import Arithmetic, Floating
 from ..arithmetic.exact import Array, Scalar, positive_integer
 from ..arithmetic.multiprecision import matmul
 from .base import ConvexSet
-from .log_det import LogDetCone
+from .log_det import SpectralCone
 from .orthant import divided_differences, positive_part, smooth_parts
 from .smoothing import LinearMap, Smoothing
 
 
-class PSDCone(LogDetCone):
+class PSDCone(SpectralCone):
     """Positive semidefinite matrices of order n, with the barrier -log det.
 
     The coordinates are the lower triangle by columns, with the off-diagonal entries times sqrt 2.
@@ -61,6 +61,10 @@ class PSDCone(LogDetCone):
         self._refuse_kink(ar, z, values, "an eigenvalue is 0")
         slopes = divided_differences(positive_part(ar, values), positive_part(ar, -values))
         return self._loewner(ar, vectors, slopes)
+
+    def _smoothed_point(self, ar: Floating, z: Array, mu: Scalar) -> Array:
+        values, vectors = ar.eigh(self._lift(ar, z))
+        return self._assemble(ar, vectors, smooth_parts(ar, values, mu**2)[0])
 
     def _decompose(self, ar: Floating, z: Array, mu: Scalar) -> Smoothing:
         values, vectors = ar.eigh(self._lift(ar, z))
