@@ -1,0 +1,1 @@
+"""Chen and Tseng: Non-interior continuation methods for solving semidefinite complementarity problems."""
