@@ -12,6 +12,8 @@ from .smoothing import Smoothing
 
 # Float64 is used only while I + mu^2 Hess f is no larger than this, as Dp loses that factor.
 _FLOAT64_CONDITION = 1e5
+_VISIBLE_DECREASE = 1e-2
+_MOST_STALLS = 8
 
 
 @dataclass(frozen=True)
@@ -26,9 +28,12 @@ class Objective:
         offset = x - self.centre
         return self.weight * (offset @ offset) / 2 + self.slope @ x + K._barrier(ar, x)
 
+    def gradient(self, K: ConvexSet, ar: Floating, x: Array) -> Array:
+        return self.weight * (x - self.centre) + self.slope + K._gradient(ar, x)
+
     def newton_step(self, K: ConvexSet, ar: Floating, x: Array) -> tuple[Array, Scalar]:
         """The step, and the square of the Newton decrement."""
-        gradient = self.weight * (x - self.centre) + self.slope + K._gradient(ar, x)
+        gradient = self.gradient(K, ar, x)
         step = -ar.solve(self.weight * ar.eye(K.dim) + K._hessian(ar, x), gradient)
         decrease = -(gradient @ step)
         if not decrease >= 0:
@@ -39,13 +44,18 @@ class Objective:
 
 def minimise(K: ConvexSet, ar: Floating, objective: Objective, x: Array, tolerance: Scalar) -> Array:
     """Damped Newton steps from an interior point, up to the first whose squared decrement meets tolerance."""
+    least, stalls = ar.sqrt(ar.eps), 0
     for _ in range(100 + 2 * ar.bits):
         step, decrease = objective.newton_step(K, ar, x)
-        x = x + _step_length(K, ar, objective, x, step, decrease) * step
         if decrease <= tolerance:
-            return x
+            return x + step if K._stays_inside(ar, x, x + step) else x
+        x = x + _step_length(K, ar, objective, x, step, decrease) * step
         if not objective.weight and objective.slope @ x <= 0:
             raise PrecisionError("the objective is unbounded below")
+        if decrease < least / 2:
+            least, stalls = decrease, 0
+        elif decrease < ar.sqrt(ar.eps) and (stalls := stalls + 1) > _MOST_STALLS:
+            break
     raise PrecisionError("Newton's method did not converge on the barrier's equation")
 
 
@@ -53,13 +63,17 @@ def _step_length(K: ConvexSet, ar: Floating, objective: Objective, x: Array, ste
     length = ar.number(1)
     if K._self_concordant and decrease < 0.1 and K._stays_inside(ar, x, x + step):
         return length
-    value = objective.value(K, ar, x)
-    allowance = 64 * ar.eps * (1 + abs(value))
+    # Beside the boundary the objective is known only to eps / slack, which hides a small decrease. Its slope
+    # still shows it: this is Armijo's test by the trapezoidal rule, as in Hager and Zhang's line search.
+    value = objective.value(K, ar, x) if decrease > _VISIBLE_DECREASE else None
+
+    def descends(trial: Array) -> bool:
+        if value is None:
+            return bool(objective.gradient(K, ar, trial) @ step <= 4 * decrease / 5)
+        return bool(objective.value(K, ar, trial) <= value - length * decrease / 10 + 64 * ar.eps * abs(value))
+
     for _ in range(ar.bits):
-        trial = x + length * step
-        if K._stays_inside(ar, x, trial) and objective.value(K, ar, trial) <= (
-            value - length * decrease / 10 + allowance
-        ):
+        if K._stays_inside(ar, x, trial := x + length * step) and descends(trial):
             return length
         length /= 2
     raise PrecisionError("no Newton step stays in the barrier's domain; does it blow up at the boundary?")
