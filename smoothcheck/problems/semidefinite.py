@@ -1,19 +1,23 @@
 """Semidefinite programs, as the variational inequality of their optimality conditions."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from ..arithmetic.base import Floating
-from ..arithmetic.exact import Array, Scalar, exact_array, exact_vector
+from ..arithmetic.exact import Array, Scalar, exact_array, exact_vector, flat, to_mpmath
+from ..arithmetic.float64 import FLOAT64
 from ..errors import InputError
 from ..sets.box import Free
 from ..sets.orthant import Orthant
 from ..sets.product import Product
 from ..sets.semidefinite import PSDCone
 from .variational import VI, Map
+
+_MOST_PRECISE_ENTRIES = 20_000_000
 
 
 class Entries(NamedTuple):
@@ -35,6 +39,12 @@ class ConicData(NamedTuple):
     c: Array
     A: Any
     b: Array
+
+
+class Unpacked(NamedTuple):
+    x: Any
+    S: list[Any]
+    Y: list[Any]
 
 
 class SDP(VI):
@@ -67,7 +77,35 @@ class SDP(VI):
     def __repr__(self) -> str:
         return f"<SDP: {self.m} variables, {len(self._sizes)} blocks of total order {self.cone.theta}>"
 
+    def unpack(self, solution: Any) -> Unpacked:
+        """A Solution's variables x, with the blocks of its slack S = sum x_i F_i - F_0 and of its dual Y."""
+        if getattr(getattr(solution, "_origin", None), "problem", None) is not self:
+            raise InputError("unpack takes a Solution of this program")
+        ar = solution._origin.ar
+
+        def output(values: Array) -> Any:
+            return values if ar.bits <= 53 else to_mpmath(values, ar.bits)
+
+        def blocks(vector: Array) -> list[Any]:
+            parts = self.cone._split(vector[self.m :])
+            return [output(K._lift(ar, part) if isinstance(K, PSDCone) else part) for K, part in parts]
+
+        with ar.active():
+            w, value = (ar.array(flat(vector, self.K.dim, "x")) for vector in (solution.x, solution.y))
+            return Unpacked(output(w[: self.m]), blocks(value), blocks(w))
+
     def _data(self, ar: Floating) -> ConicData:
+        if ar.bits <= 53:
+            return self._float64_data
+        if (count := self.cone.dim * self.m) > _MOST_PRECISE_ENTRIES:
+            raise InputError(f"with digits the constraints are dense, and {count:,} entries are too many to hold")
+        return self._assemble(ar)
+
+    @cached_property
+    def _float64_data(self) -> ConicData:
+        return self._assemble(FLOAT64)
+
+    def _assemble(self, ar: Floating) -> ConicData:
         matrix, block, row, column, value = self._entries
         order, start = np.array(self._sizes)[block], np.array([part.start for part in self.cone._slices])[block]
         place = start + np.where(order > 0, row * order - row * (row + 1) // 2 + column, row)

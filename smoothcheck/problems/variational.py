@@ -38,6 +38,9 @@ class VI:
         self._jacobian = jacobian
         self._compiled = None if callable(F) else _compile(F, variables, K.dim)
 
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} on {self.K._label()}>"
+
     def _map(self, ar: Floating) -> Map:
         def value(x: Array) -> Array:
             if self._compiled:

@@ -1,4 +1,4 @@
-"""GMRES in any floating arithmetic: SciPy's in float64, and a plain one for more digits."""
+"""Krylov methods: GMRES in any floating arithmetic, and conjugate gradients for a symmetric Jacobian."""
 
 from collections.abc import Callable
 
@@ -18,6 +18,41 @@ def gmres(ar: Floating, apply: Callable[[Array], Array], right: Array, tolerance
         return _conjugate_residuals(ar, apply, right, tolerance)
     operator = linalg.LinearOperator((len(right),) * 2, apply, dtype=float)
     return linalg.gmres(operator, right, rtol=0, atol=tolerance, restart=_RESTART, maxiter=_CYCLES)[0]
+
+
+def limited_gmres(apply: Callable[[Array], Array], right: Array, tolerance: float, steps: int) -> Array:
+    """In float64, with about this many products at most."""
+    operator, restart = linalg.LinearOperator((len(right),) * 2, apply, dtype=float), min(steps, _RESTART)
+    return linalg.gmres(operator, right, rtol=0, atol=tolerance, restart=restart, maxiter=steps // restart)[0]
+
+
+def smoothed_conjugate_gradients(
+    excess: Callable[[Array], Array], D: Callable[[Array], Array], right: Array, tolerance: float, steps: int
+) -> Array | None:
+    """Solve (I + D E) u = right for the symmetric `excess` E = M - I, or return None if M is found indefinite.
+
+    This is the system of M + mu^2 Hess f = E + D^-1, preconditioned by D. The inverse of D grows like 1 / mu^2,
+    so it is never applied: each direction is D of a vector that is carried beside it.
+    """
+    # Products in float32 need numbers of ordinary size.
+    size = np.linalg.norm(right) or 1.0
+    solution = right / size
+    residual = preimage = -excess(solution).astype(float)
+    error = direction = D(residual)
+    energy = residual @ error
+    for _ in range(steps):
+        if np.sqrt(error @ error) * size <= tolerance or not energy > 0:
+            break
+        image = excess(direction) + preimage
+        if not (curvature := direction @ image) > 0:
+            return None
+        length = energy / curvature
+        solution += length * direction
+        residual = residual - length * image
+        error = D(residual)
+        previous, energy = energy, residual @ error
+        direction, preimage = error + energy / previous * direction, residual + energy / previous * preimage
+    return solution * size
 
 
 def _conjugate_residuals(ar: Floating, apply: Callable[[Array], Array], right: Array, tolerance: Scalar) -> Array:

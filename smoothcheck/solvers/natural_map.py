@@ -1,15 +1,18 @@
 """The smoothed natural map H(x, y) = (x - p_mu(x - y), F(x) - y), which the methods drive to zero."""
 
+import copy
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from ..arithmetic.base import Floating
 from ..arithmetic.exact import Array, Scalar
-from ..problems.variational import VI
+from ..problems.variational import LCP, VI, Map
+from ..sets.base import ConvexSet
 from ..sets.smoothing import Smoothing
 from .solution import SolveStatus, Stop
 
@@ -41,8 +44,21 @@ class NaturalMap:
 
     def __init__(self, problem: VI, ar: Floating, time_limit: float | None) -> None:
         self.problem, self.K, self.ar, self.F = problem, problem.K, ar, problem._map(ar)
-        self.newton_steps = 0
-        self._deadline = None if time_limit is None else time.monotonic() + time_limit
+        self.newton_steps, self.is_affine = 0, isinstance(problem, LCP)
+        self._measured: tuple[Point, Scalar] | None = None
+        self._deadline = None if time_limit is None else time.monotonic() + float(time_limit)
+
+    def in_arithmetic(self, ar: Floating) -> "NaturalMap":
+        """The same problem on the same clock, with its own count of steps."""
+        other = copy.copy(self)
+        other.ar, other.F, other.newton_steps = ar, self.problem._map(ar), 0
+        return other
+
+    def for_map(self, F: Map, K: ConvexSet) -> "NaturalMap":
+        """An auxiliary problem on the same clock."""
+        other = copy.copy(self)
+        other.F, other.K = F, K
+        return other
 
     def point(self, x: Array, y: Array | None = None) -> Point:
         value = self.F.value(x)
@@ -50,7 +66,8 @@ class NaturalMap:
 
     def jacobian(self, x: Array) -> Any:
         matrix = self.F.jacobian(x)
-        if isinstance(matrix, np.ndarray) and not self.ar.is_finite(matrix):
+        entries = matrix.tocsr().data if sparse.issparse(matrix) and not self.is_affine else matrix
+        if not self.is_affine and isinstance(entries, np.ndarray) and not self.ar.is_finite(entries):
             raise Stop(SolveStatus.NOT_FINITE, "the Jacobian of F holds NaN or infinity")
         return matrix
 
@@ -65,7 +82,10 @@ class NaturalMap:
 
     def residual(self, point: Point) -> Scalar:
         """|x - Pi(x - F(x))|, which is zero exactly at the solutions."""
-        return self.ar.norm(point.x - self.K._project(self.ar, point.x - point.value))
+        # A method and the driver often ask in turn about one point.
+        if self._measured is None or self._measured[0] is not point:
+            self._measured = point, self.ar.norm(point.x - self.K._project(self.ar, point.x - point.value))
+        return self._measured[1]
 
     def is_finite(self, point: Point) -> bool:
         return all(self.ar.is_finite(part) for part in (point.x, point.y, point.value))

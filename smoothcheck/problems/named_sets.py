@@ -1,0 +1,64 @@
+"""A set written as text, such as `Product(Orthant(3), PSDCone(2))`. The text is parsed and never evaluated."""
+
+import ast
+import importlib
+import inspect
+from typing import Any
+
+from ..errors import InputError
+from ..sets.base import ConvexSet
+
+_MODULES = {
+    "Box": "box", "ExponentialCone": "exponential", "Free": "box", "HermitianPSDCone": "hermitian",
+    "InfinityNormCone": "vector_norm", "NuclearNormCone": "matrix_norm", "OneNormCone": "vector_norm",
+    "OperatorNormCone": "matrix_norm", "Orthant": "orthant", "PSDCone": "semidefinite", "Polyhedron": "polyhedron",
+    "PowerCone": "power", "Product": "product", "SecondOrderCone": "second_order",
+}  # fmt: skip
+_LONGEST = 1_000_000
+
+
+def read_named_set(text: str, dim: int) -> ConvexSet:
+    """The set, which must have this dimension. No larger one is built on the way."""
+    try:
+        tree = ast.parse(text.strip()[:_LONGEST], mode="eval").body
+        K = _build(tree, dim)
+    except InputError:
+        raise
+    except (SyntaxError, ValueError, TypeError, RecursionError, MemoryError):
+        raise InputError(f"the cone must be written like 'SecondOrderCone(3)', not {text[:60]!r}") from None
+    if K.dim != dim:
+        raise InputError(f"the cone {K._label()[:60]} has dimension {K.dim}, but q has {dim} entries")
+    return K
+
+
+def _build(node: ast.expr, room: int) -> ConvexSet:
+    match node:
+        case ast.Call(func=ast.Attribute(value=primal, attr="dual"), args=[], keywords=[]):
+            return _build(primal, room).dual()
+        case ast.Call(func=ast.Name(id=name) | ast.Attribute(value=ast.Name(id="sc"), attr=name)):
+            if name not in _MODULES:
+                raise InputError(f"no cone is named {name[:40]!r}; choose from {', '.join(_MODULES)}")
+        case _:
+            raise SyntaxError
+    family = getattr(importlib.import_module(f"..sets.{_MODULES[name]}", __package__), name)
+    if name == "Product" and not node.keywords:
+        factors = []
+        for factor in node.args:
+            factors.append(_build(factor, room))
+            room -= factors[-1].dim
+        return family(*factors)
+    keywords = {str(keyword.arg): _literal(keyword.value) for keyword in node.keywords}
+    bound = inspect.signature(family).bind(*map(_literal, node.args), **keywords)
+    for size in (bound.arguments.get("m"), bound.arguments.get("n")):
+        if isinstance(size, int) and (size * (size + 1) // 2 if "PSD" in name else size) > room:
+            raise InputError(f"the cone has more coordinates than q, at {ast.unparse(node)[:60]}")
+    return family(*bound.args, **bound.kwargs)
+
+
+def _literal(node: ast.expr) -> Any:
+    match node:
+        case ast.List(elts=entries) | ast.Tuple(elts=entries):
+            return [_literal(entry) for entry in entries]
+        case ast.Name(id="inf") | ast.UnaryOp(op=ast.USub(), operand=ast.Name(id="inf")):
+            return ast.unparse(node)
+    return ast.literal_eval(node)
