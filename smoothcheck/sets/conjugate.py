@@ -119,7 +119,7 @@ class DualCone(ConvexSet):
         return _complement(self._primal._smooth(ar, -z, mu))
 
     def _curvature(self, ar: Arithmetic, smoothing: Smoothing, mu: Scalar, u: Array) -> Array:
-        return -self._primal._curvature(ar, _complement(smoothing), mu, u)
+        return self._primal._curvature(ar, _complement(smoothing), mu, u)
 
 
 def _complement(smoothing: Smoothing) -> Smoothing:
