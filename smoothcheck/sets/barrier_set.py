@@ -60,14 +60,18 @@ class BarrierSet(ImplicitSet):
         return PositiveRegion(positive, self._real)
 
     def __repr__(self) -> str:
+        theta = "" if self.theta is None else f", theta={literal(self.theta)!r}"
+        return f"BarrierSet({self._source(self._f)}, {self._source(self._real)}, {literal(self._inner)}{theta})"
+
+    def _source(self, expressions: Any) -> str:
+        """Source code for an expression in the real symbols, or for a list of them."""
+        if isinstance(expressions, list):
+            return f"[{', '.join(map(self._source, expressions))}]"
         names = [variable.name for variable in self._variables]
         if not all(name.isidentifier() and not keyword.iskeyword(name) for name in names):
             names = [f"x{index}" for index in range(self.dim)]
-        renamed = self._f.xreplace({old: sp.Symbol(new) for old, new in zip(self._real, names, strict=True)})
-        theta = "" if self.theta is None else f", theta={literal(self.theta)!r}"
-        return (
-            f"BarrierSet({sp.sstr(renamed, sympy_integers=True)}, [{', '.join(names)}], {literal(self._inner)}{theta})"
-        )
+        renamed = expressions.xreplace({old: sp.Symbol(new) for old, new in zip(self._real, names, strict=True)})
+        return sp.sstr(renamed, sympy_integers=True)
 
     def _arguments(self) -> tuple[Any, ...]:
         return self._expression, list(self._variables), literal(self._inner), self.theta
@@ -83,11 +87,14 @@ class BarrierSet(ImplicitSet):
             self._f.has(sp.log) and not is_identically_zero(rate)
         )
 
-    def _dual(self) -> ConvexSet:
+    def _holds_line(self) -> bool:
         ar = Balls(256)
         with ar.active():
-            if ar.pivots(self._hessian(ar, ar.array(self._inner))) is None:
-                raise InputError(f"the Hessian of {self._label()} is singular, so its dual has no barrier")
+            return ar.pivots(self._hessian(ar, ar.array(self._inner))) is None
+
+    def _dual(self) -> ConvexSet:
+        if self._holds_line():
+            raise InputError(f"the Hessian of {self._label()} is singular, so its dual has no barrier")
         return super()._dual()
 
     @cached_property

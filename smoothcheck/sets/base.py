@@ -138,6 +138,10 @@ class ConvexSet(ABC):
     def __hash__(self) -> int:
         return hash(repr(self))
 
+    def __getstate__(self) -> dict[str, Any]:
+        # A family may keep rounded copies of its data in `_rounded`, and balls cannot be pickled.
+        return {name: {} if name == "_rounded" else value for name, value in vars(self).items()}
+
     # The oracles. Where one takes directions h, they may be stacked in rows.
 
     @abstractmethod

@@ -9,12 +9,18 @@ import sympy as sp
 from ..calculus.compile import to_sympy
 from .barrier_set import BarrierSet
 from .base import ConvexSet
+from .box import Box
+from .exponential import ExponentialCone
+from .hermitian import HermitianPSDCone
 from .matrix_norm import OperatorNormCone
 from .orthant import Orthant
 from .polyhedron import Polyhedron
+from .power import PowerCone
 from .second_order import SecondOrderCone
 from .semidefinite import PSDCone
+from .universal import UniversalPolytope
 from .vector_norm import InfinityNormCone
+from .vinberg import VinbergCone
 
 MU = sp.Symbol("mu", positive=True)
 
@@ -76,16 +82,18 @@ def _(K: SecondOrderCone, names: Names, z: sp.Matrix) -> Formulas:
 
 
 @formulas.register
-def _(K: PSDCone, names: Names, z: sp.Matrix) -> Formulas:
+def _(K: PSDCone | HermitianPSDCone, names: Names, z: sp.Matrix) -> Formulas:
     def unpack(coordinates: sp.Matrix) -> sp.Matrix:
-        matrix = sp.zeros(K.n)
-        for i, j, entry in zip(K._rows, K._columns, coordinates, strict=True):
-            matrix[i, j] = matrix[j, i] = entry if i == j else entry / sp.sqrt(2)
-        return matrix
+        places = [(i, j, 1) for j in range(K.n) for i in range(j, K.n)]
+        places += [(i, j, sp.I) for i, j, _ in places if i > j]
+        lower = sp.zeros(K.n)
+        for (i, j, unit), entry in zip(places, coordinates, strict=False):
+            lower[i, j] += unit * entry / (2 if i == j else sp.sqrt(2))
+        return lower + lower.H
 
     x, P, Z = names.vector("x", K.dim), names.matrix("P", K.n), names.matrix("Z", K.n)
     closed_form = sp.Eq(P, (Z + (Z**2 + 4 * MU**2 * sp.Identity(K.n)) ** sp.S.Half) / 2, evaluate=False)
-    note = f"{P} and {Z} are p and z as symmetric matrices."
+    note = f"{P} and {Z} are p and z as {'symmetric' if isinstance(K, PSDCone) else 'Hermitian'} matrices."
     barrier = -sp.log(unpack(x).det(method="berkowitz").expand())
     return Formulas(x, barrier, equations=(closed_form,), where={Z: unpack(z)}, notes=(note,))
 
@@ -94,6 +102,50 @@ def _(K: PSDCone, names: Names, z: sp.Matrix) -> Formulas:
 def _(K: Polyhedron, names: Names, z: sp.Matrix) -> Formulas:
     x = names.vector("x", K.dim)
     return Formulas(x, _log_barrier(to_sympy(K._A) * x - to_sympy(K._b)))
+
+
+@formulas.register
+def _(K: UniversalPolytope, names: Names, z: sp.Matrix) -> Formulas:
+    x = names.vector("x", K.dim)
+    slacks = to_sympy(K._A) * x - to_sympy(K._b)
+    simplices = zip(K._volumes, K._simplices.tolist(), strict=True)
+    return Formulas(x, sp.log(sum(to_sympy(volume) / sp.prod(slacks[rows, 0]) for volume, rows in simplices)))
+
+
+@formulas.register
+def _(K: Box, names: Names, z: sp.Matrix) -> Formulas:
+    x, smoothing = names.vector("x", K.dim), sp.Matrix(z)
+    slacks = []
+    for sign, places, bounds in K._sides:
+        for k, bound in zip(places.tolist(), map(to_sympy, bounds), strict=True):
+            slacks.append(sign * (x[k] - bound))
+            smoothing[k] = bound + sign * _smoothed_plus(sign * (z[k] - bound))
+    return Formulas(x, _log_barrier(slacks), None if any(K._has_lower & K._has_upper) else smoothing)
+
+
+@formulas.register
+def _(K: PowerCone, names: Names, z: sp.Matrix) -> Formulas:
+    x, y, w = names.vector("x", K.n), names.vector("y", K.m), names.one("w")
+    alphas, weights = to_sympy(K._alphas), to_sympy(K._weights)
+    slack = sp.prod(entry ** (2 * alpha) for entry, alpha in zip(x, alphas, strict=True)) - y.dot(y)
+    barrier = -sp.log(slack) - weights.dot(x.applyfunc(sp.log))
+    loads = MU**2 * (2 * alphas + weights) + w * y.dot(y) * alphas
+    sides = [(x[i], (z[i] + sp.sqrt(z[i] ** 2 + 4 * loads[i])) / 2) for i in range(K.n)]
+    sides += [*zip(y, z[K.n :, :] / (1 + w), strict=True), (w * slack, 2 * MU**2)]
+    equations = tuple(sp.Eq(*pair, evaluate=False) for pair in sides)
+    return Formulas(sp.Matrix([*x, *y]), barrier, equations=equations, notes=(f"The one unknown is {w} > 0.",))
+
+
+@formulas.register
+def _(K: ExponentialCone, names: Names, z: sp.Matrix) -> Formulas:
+    x = names.vector("x", 3)
+    return Formulas(x, _log_barrier([x[1] * sp.log(x[2] / x[1]) - x[0], x[1], x[2]]))
+
+
+@formulas.register
+def _(K: VinbergCone, names: Names, z: sp.Matrix) -> Formulas:
+    a, u, v, b, c = map(names.one, "auvbc")
+    return Formulas(sp.Matrix([a, u, v, b, c]), _log_barrier([a, b - u**2 / (2 * a), c - v**2 / (2 * a)]))
 
 
 def _clipping_equations(t: sp.Symbol, sigma: sp.Matrix, z0: sp.Expr, zeta: sp.Matrix, spare: int) -> tuple[sp.Eq, ...]:

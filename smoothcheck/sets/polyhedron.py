@@ -29,7 +29,7 @@ class Polyhedron(ConvexSet):
         return literal(self._A), literal(self._b)
 
     def _label(self) -> str:
-        return f"Polyhedron({self.theta}x{self.dim})"
+        return f"{type(self).__name__}({len(self._A)}x{self.dim})"
 
     def _dual(self) -> ConvexSet:
         if len(row_basis(self._A)) < self.dim:
