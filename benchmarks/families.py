@@ -1,5 +1,6 @@
-"""The generated problems. Equal seeds give equal problems."""
+"""The test problems. Equal seeds give equal problems."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -47,6 +48,14 @@ def obstacle_problem(side: int) -> tuple[Any, np.ndarray]:
     s, t = np.meshgrid(*[np.arange(1, side + 1) / (side + 1)] * 2)
     obstacle = 0.2 * np.sin(3 * np.pi * s) * np.sin(3 * np.pi * t) - 0.1
     return M, M @ obstacle.ravel() + 1
+
+
+def siconos_problem(path: Path) -> tuple[np.ndarray, np.ndarray]:
+    """Six integers of which the first is n, then M by columns, then q."""
+    words = path.read_text().split()
+    n = int(words[0])
+    numbers = np.array(words[6 : 6 + n * n + n], dtype=float)
+    return numbers[: n * n].reshape(n, n).T, numbers[n * n :]
 
 
 def murty(n: int) -> tuple[np.ndarray, np.ndarray]:

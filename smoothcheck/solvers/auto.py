@@ -66,7 +66,7 @@ def _relative_residual(H: NaturalMap, point: Point) -> float:
 
 def _solve_inequality(H: NaturalMap, start: Point) -> Iterator[State]:
     continuation = Continuation(H, start)
-    first = last = yield from continuation.descend(start)
+    first = last = yield from continuation.descend(start, balanced=True)
     if last.ending == Ending.SLOW:
         last = yield from continuation.descend(last.point, smoothness=3)
     if last.ending == Ending.ROUNDING and H.residual(last.point) < H.residual(start) / 2**20:

@@ -1,4 +1,8 @@
-"""Smoothing Newton on the scaled natural map, with y = F(x) and a cut of mu in every step."""
+"""Smoothing Newton on the scaled natural map G = x - p_mu(x - y / balance), with a cut of mu in every step.
+
+y is F(x), less a lag that takes up the error of an inexact step. The balance keeps x and y of one size. On a
+curved set the multiplier y sets the curvature of the Newton model, and a small y is lost in the error of x.
+"""
 
 from collections import deque
 from collections.abc import Generator
@@ -14,10 +18,12 @@ from .scaling import Scaling, typical_size
 from .step_solver import StepSolver
 
 _FORCING = 0.1
-_BOLD_CUT = 0.1
+_BOLD_CUT = 0.15
 _HALVINGS = 14
 _PATIENCE = 8
 _RESCALING_RATIO = 100
+_MOST_REBALANCINGS = 12
+_LEAST_BALANCE = 1e-4
 
 
 class Ending(Enum):
@@ -36,10 +42,12 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True)
 class _Trial:
-    """A point and a mu, with the scaled gap G = x - p_mu(x - F(x)) and the merit |(G, sqrt(theta) mu)|."""
+    """An iterate, with its gap G and the merit |(G, weight lag, sqrt(theta) mu)|."""
 
     point: Point
+    lag: Array
     mu: Scalar
+    balance: float
     smoothing: Smoothing
     gap: Array
     merit: Scalar
@@ -57,12 +65,15 @@ class Continuation:
         self.scaling = Scaling.of(H.ar, H.K, self._M)
         self._steps.use(self.scaling.matrix(self._M))
 
-    def descend(self, start: Point, smoothness: float = 1, careful: bool = False) -> Generator[State, None, Outcome]:
+    def descend(
+        self, start: Point, smoothness: float = 1, careful: bool = False, balanced: bool = False
+    ) -> Generator[State, None, Outcome]:
         """Iterate until progress ends. The first mu is `smoothness` times the gap over sqrt(theta).
 
         A careful descent stays near the path of the smoothed solutions.
         """
         ar, regularised, length = self._ar, False, 1.0
+        rebalancings = _MOST_REBALANCINGS if balanced else 0
         self._linearise(start)
         now = self._begin(start, smoothness)
         merits: deque[Scalar] = deque(maxlen=_PATIENCE)
@@ -87,6 +98,10 @@ class Continuation:
                 return Outcome(Ending.SLOW, now.point)
             if self._linearise(now.point):
                 now = self._begin(now.point, 1)
+                merits.clear()
+            elif rebalancings and (rebalanced := self._rebalance(now)):
+                now, rebalancings = rebalanced, rebalancings - 1
+                merits.clear()
 
     def _linearise(self, point: Point) -> bool:
         """Take the Jacobian at the point, and say whether it has changed enough to need a new scaling."""
@@ -102,14 +117,26 @@ class Continuation:
     def _begin(self, point: Point, smoothness: float) -> _Trial:
         ar, (x, y) = self._ar, self.scaling.pair(point.x, point.value)
         gap = ar.norm(x - self._H.K._project(ar, x - y))
-        return self._trial(point, smoothness * (max(gap, ar.eps * ar.norm(x - y)) or ar.eps) / self._root)
+        return self._trial(point, 0 * x, smoothness * (max(gap, ar.eps * ar.norm(x - y)) or ar.eps) / self._root, 1.0)
 
-    def _trial(self, point: Point, mu: Scalar) -> _Trial:
-        ar, (x, y) = self._ar, self.scaling.pair(point.x, point.value)
-        smoothing = self._H.smooth(x - y, mu)
+    def _trial(self, point: Point, lag: Array, mu: Scalar, balance: float) -> _Trial:
+        ar, (x, value) = self._ar, self.scaling.pair(point.x, point.value)
+        smoothing = self._H.smooth(x - (value - lag) / balance, mu)
         gap = x - smoothing.point
-        merit = ar.sqrt(gap @ gap + (self._root * mu) ** 2)
-        return _Trial(point, mu, smoothing, gap, merit, max(ar.norm(x), ar.norm(smoothing.point)) or merit)
+        merit = ar.sqrt(gap @ gap + lag @ lag * _weight(balance) ** 2 + (self._root * mu) ** 2)
+        size = max(ar.norm(x), ar.norm(smoothing.point)) or merit
+        return _Trial(point, lag, mu, balance, smoothing, gap, merit, size)
+
+    def _rebalance(self, now: _Trial) -> _Trial | None:
+        """The same point of the path under a better balance, if there is a much better one."""
+        if now.merit < now.size / 1000:
+            return None
+        value = self.scaling.pair(now.point.x, now.point.value)[1]
+        wanted = 0.2 * float(self._ar.norm(value - now.lag) / now.size)
+        balance = min(1.0, max(wanted, now.balance / 10, _LEAST_BALANCE))
+        if 1 / 2 < (ratio := now.balance / balance) < 2:
+            return None
+        return self._trial(now.point, now.lag, now.mu * ratio**0.5, balance)
 
     def _next_mu(self, now: _Trial, relative: Scalar, length: float, careful: bool) -> Scalar:
         level = now.merit / self._root
@@ -122,21 +149,34 @@ class Continuation:
 
     def _step(self, now: _Trial, target: Scalar, shift: Any, reuse: bool) -> tuple[_Trial, float] | Ending:
         """Newton's step for G = 0 and mu = target, shortened until it lowers the merit."""
-        H = self._H
-        right = now.smoothing.mu_derivative(now.mu) * (target - now.mu) - now.gap
-        step = self._steps.solve(now.smoothing.apply, right, _FORCING, shift, reuse)
-        if step is None:
+        H, smoothing, balance = self._H, now.smoothing, now.balance
+        aim = smoothing.mu_derivative(now.mu) * (target - now.mu) - now.gap
+        if balance != 1:
+            # The same p has the Jacobian (I + balance mu^2 Hess f)^-1 here, which is in the scale of M.
+            smoothing = H.smooth(smoothing.point + balance * smoothing.normal, now.mu * H.ar.sqrt(H.ar.number(balance)))
+        force = (balance - shift) * aim - self._steps.product(aim) - now.lag
+        forcing = _FORCING if now.merit > now.size / 1000 else _FORCING / 10
+        found = self._steps.solve(smoothing.apply, force, forcing * now.merit / _weight(balance), shift, reuse)
+        if found is None:
             return Ending.SINGULAR
-        step, ending = step / self.scaling.stretch, Ending.UNDEFINED
+        step, ending = (aim + found.u) / self.scaling.stretch, Ending.UNDEFINED
+        lag = 0 * aim if balance == 1 else -found.error
         for length in (0.5**halvings for halvings in range(_HALVINGS)):
             point = H.point(now.point.x + length * step)
             if not H.is_finite(point):
                 continue
             ending = Ending.SLOW
             try:
-                trial = self._trial(point, (1 - length) * now.mu + length * target)
+                trial = self._trial(
+                    point, now.lag + length * (lag - now.lag), (1 - length) * now.mu + length * target, balance
+                )
             except PrecisionError:
                 continue
             if trial.merit < (1 - length / 10_000) * now.merit:
                 return trial, length
         return ending
+
+
+def _weight(balance: float) -> float:
+    """The lag's weight in the merit: a compromise between the scale of M and that of the balanced y."""
+    return balance**-0.75

@@ -29,15 +29,15 @@ def limited_gmres(apply: Callable[[Array], Array], right: Array, tolerance: floa
 def smoothed_conjugate_gradients(
     excess: Callable[[Array], Array], D: Callable[[Array], Array], right: Array, tolerance: float, steps: int
 ) -> Array | None:
-    """Solve (I + D E) u = right for the symmetric `excess` E = M - I, or return None if M is found indefinite.
+    """Solve (E + D^-1) u = right for the symmetric `excess` E = M - I, or return None if M is found indefinite.
 
-    This is the system of M + mu^2 Hess f = E + D^-1, preconditioned by D. The inverse of D grows like 1 / mu^2,
-    so it is never applied: each direction is D of a vector that is carried beside it.
+    The matrix is M + mu^2 Hess f. D is the preconditioner, and the tolerance is on D times the residual. The
+    inverse of D grows like 1 / mu^2, so it is never applied: each direction is D of a vector carried beside it.
     """
     # Products in float32 need numbers of ordinary size.
     size = np.linalg.norm(right) or 1.0
-    solution = right / size
-    residual = preimage = -excess(solution).astype(float)
+    solution = np.zeros(len(right))
+    residual = preimage = right / size
     error = direction = D(residual)
     energy = residual @ error
     for _ in range(steps):

@@ -1,12 +1,12 @@
-"""The linear algebra of the automatic method: (I - D + D M) u = right, by the cheapest means that works.
+"""The linear algebra of the automatic method: (I - D + D M) u = D force, by the cheapest means that works.
 
 A large system is first given to a Krylov method, for about as long as a factorisation would take. Once that
 fails, matrices are factorised, and each factorisation preconditions the next steps for as long as it is good.
 """
 
 from collections.abc import Callable
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -28,6 +28,12 @@ _MOST_KRYLOV_STEPS = 2000
 _REUSE_STEPS = 8
 
 
+class Step(NamedTuple):
+    u: Array
+    error: Array
+    """What an inexact u leaves of the right side."""
+
+
 class StepSolver:
     """Newton systems with one set K and a slowly changing Jacobian."""
 
@@ -41,61 +47,55 @@ class StepSolver:
     def use(self, M: Any) -> None:
         self._jacobian = _Jacobian(M)
 
-    def solve(self, D: LinearMap, right: Array, forcing: float, shift: Scalar, reuse: bool) -> Array | None:
-        """A step for M + shift I with a relative residual of about `forcing`, or None if the matrix is singular."""
-        H, M = self._H, self._jacobian.matrix
+    def product(self, h: Array) -> Array:
+        return self._jacobian.matrix @ h
+
+    def solve(self, D: LinearMap, force: Array, tolerance: Scalar, shift: Scalar, reuse: bool) -> Step | None:
+        """The step for M + shift I, or None if the matrix is singular. `reuse` allows an old factorisation."""
+        H, right = self._H, D(force)
         H.newton_steps += 1
-        if H.ar.bits <= 53 and self._dim > _SMALL:
-            step, met = self._iterate(D, right, forcing * H.ar.norm(right), shift, reuse)
-            if met or not self._can_factorise():
+        if H.ar.bits <= 53 and self._dim > _SMALL and (reuse or self._inverse is None):
+            step = self._iterate(D, force, right, tolerance, shift)
+            if np.linalg.norm(step.error) <= 2 * tolerance or not self._can_factorise():
                 return step
         self.factorisations += 1
         try:
-            if sparse.issparse(M) and self._dim > _SMALL and self._sizes.max() <= _LARGEST_SPARSE_BLOCK:
-                self._inverse = self._factorise_sparse(D, shift)
-            else:
-                self._inverse = self._factorise_dense(D, shift)
-            step = self._inverse(right)
+            self._inverse = (self._factorise_sparse if self._is_sparse() else self._factorise_dense)(D, shift)
+            u = self._inverse(right)
         except PrecisionError:
             return None
-        return step if H.ar.is_finite(step) else None
+        return Step(u, 0 * u) if H.ar.is_finite(u) else None
+
+    def _is_sparse(self) -> bool:
+        small_blocks = self._sizes.max() <= _LARGEST_SPARSE_BLOCK
+        return bool(sparse.issparse(self._jacobian.matrix) and self._dim > _SMALL and small_blocks)
 
     def _can_factorise(self) -> bool:
-        M = self._jacobian.matrix
-        has_sparse_blocks = sparse.issparse(M) and self._sizes.max() <= _LARGEST_SPARSE_BLOCK
-        return self._dim <= _LARGEST_DENSE or isinstance(M, np.ndarray) or has_sparse_blocks
+        return self._dim <= _LARGEST_DENSE or isinstance(self._jacobian.matrix, np.ndarray) or self._is_sparse()
 
-    def _iterate(self, D: LinearMap, right: Array, tolerance: float, shift: float, reuse: bool) -> tuple[Array, bool]:
+    def _iterate(self, D: LinearMap, force: Array, right: Array, tolerance: float, shift: float) -> Step:
         jacobian, inverse = self._jacobian, self._inverse
 
-        def excess(product: Callable[[Array], Array]) -> Callable[[Array], Array]:
-            """M + shift I - I."""
-
-            def apply(h: Array) -> Array:
-                self._H.watch_clock()
-                self.krylov_steps += 1
-                return product(h) + (shift - 1) * h
-
-            return apply
-
-        exact = excess(jacobian.matrix.__matmul__)
+        def excess(h: Array, product: Callable[[Array], Array] = jacobian.matrix.__matmul__) -> Array:
+            self._H.watch_clock()
+            self.krylov_steps += 1
+            return product(h) - (1 - shift) * h
 
         def newton(h: Array) -> Array:
-            return h + D(exact(h))
+            return h + D(excess(h))
 
-        if inverse is not None:
-            if not reuse:
-                return right, False
-            step = inverse(limited_gmres(lambda h: newton(inverse(h)), right, tolerance / 10, _REUSE_STEPS))
-            return step, bool(np.linalg.norm(newton(step) - right) <= tolerance / 10)
-        budget = _SPARSE_KRYLOV_STEPS if sparse.issparse(jacobian.matrix) else self._dim // 2
+        budget = _SPARSE_KRYLOV_STEPS if self._is_sparse() else self._dim // 2
         budget = budget if self._can_factorise() else _MOST_KRYLOV_STEPS
-        step = None
-        if jacobian.is_symmetric:
-            step = smoothed_conjugate_gradients(excess(jacobian.quick_product), D, right, tolerance, budget)
-        if step is None:
-            step = limited_gmres(newton, right, tolerance, budget // 2)
-        return step, bool(np.linalg.norm(newton(step) - right) <= 2 * tolerance)
+        u = None
+        if inverse is not None:
+            u = inverse(limited_gmres(lambda h: newton(inverse(h)), right, tolerance / 10, _REUSE_STEPS))
+        elif jacobian.is_symmetric:
+            u = smoothed_conjugate_gradients(
+                partial(excess, product=jacobian.quick_product), D, force, tolerance, budget
+            )
+        if u is None:
+            u = limited_gmres(newton, right, tolerance, budget // 2)
+        return Step(u, right - newton(u))
 
     def _factorise_dense(self, D: LinearMap, shift: Scalar) -> Callable[[Array], Array]:
         ar, diagonal = self._H.ar, np.diag_indices(self._dim)

@@ -1,0 +1,82 @@
+"""SDPLIB problems, beside CVXOPT, Clarabel and SCS."""
+
+import csv
+from decimal import Decimal
+from pathlib import Path
+from statistics import geometric_mean
+from typing import Any
+
+import numpy as np
+
+import smoothcheck as sc
+from smoothcheck.arithmetic.float64 import FLOAT64
+
+from .judging import as_answer, natural_residual
+from .measuring import Answer, Run, figure, heading, measure, row
+from .peers import ConicProgram, by_clarabel, by_cvxopt, by_scs
+
+LIMIT = 10
+_PEERS = {"CVXOPT": (by_cvxopt, 1e-7), "Clarabel": (by_clarabel, 1e-8), "SCS": (by_scs, 1e-7)}
+_QUICK = ("control1", "infp1", "truss1")
+
+
+def run(data: Path, quick: bool) -> None:
+    solvers = ["smoothcheck", *_PEERS]
+    heading("SDPLIB: seconds (residual), with * where the objective is missed", ["Problem", *solvers])
+    results: list[list[tuple[Run, bool]]] = []
+    for optimum in csv.DictReader((data / "sdplib" / "optima.csv").read_text().splitlines()):
+        if (name := optimum["file"].removesuffix(".dat-s")) in _QUICK or not quick:
+            problem = sc.read(data / "sdplib" / optimum["file"])
+            assert isinstance(problem, sc.SDP)
+            judged = [_judge(problem, run, optimum) for run in _run_all(problem, 1 if quick else LIMIT)]
+            row(name, *(cell for _, _, cell in judged))
+            if "infeasible" not in optimum["published"]:
+                results.append([(run, right) for run, right, _ in judged])
+    columns = list(zip(*results, strict=True))
+    row("Objectives right", *(f"{sum(right for _, right in column)} of {len(column)}" for column in columns))
+    row("Time against ours, geometric mean", "", *(_mean(column, columns[0], False) for column in columns[1:]))
+    row("The same, where the peer is right", "", *(_mean(column, columns[0], True) for column in columns[1:]))
+
+
+def meets(objective: float, optimum: dict[str, str]) -> bool:
+    """To 1e-6 of the long optimum, or else to a unit of the last digit published."""
+    if optimum["sdpa_gmp"]:
+        return abs(objective / float(optimum["sdpa_gmp"]) - 1) <= 1e-6
+    published = Decimal(optimum["published"])
+    return abs(objective - float(published)) <= 10.0 ** int(published.as_tuple().exponent)
+
+
+def _by_smoothcheck(problem: sc.SDP) -> Answer:
+    return as_answer(sc.solve(problem))
+
+
+def _run_all(problem: sc.SDP, limit: float) -> list[Run]:
+    # The peers want all scalar constraints first.
+    c, A, b = problem._data(FLOAT64)
+    scalar = np.concatenate([np.full(K.dim, K.dim == K.theta) for K in problem.cone.sets])
+    order = np.argsort(~scalar, kind="stable")
+    orders = [size for size in problem._sizes if size > 1]
+    program = ConicProgram(None, c, A[order], b[order], int(scalar.sum()), orders)
+    runs = [measure(job, program, tolerance, limit=limit) for job, tolerance in _PEERS.values()]
+    for run in runs:
+        if run.answer is not None and run.answer.x is not None:
+            run.answer.x[problem.m + order] = run.answer.x[problem.m :].copy()
+    return [measure(_by_smoothcheck, problem, limit=limit), *runs]
+
+
+def _judge(problem: sc.SDP, run: Run, optimum: dict[str, str]) -> tuple[Run, bool, str]:
+    if run.answer is None:
+        return run, False, str(run)
+    if "infeasible" in optimum["published"] or run.answer.x is None:
+        return run, False, f"{run} ({run.answer.status})"
+    x = run.answer.x
+    residual = natural_residual(problem.K, x, problem._map(FLOAT64).value(x))
+    right = meets(problem._objective(FLOAT64, x), optimum)
+    return run, right, f"{run} ({residual:.0e}){'' if right else ' *'}"
+
+
+def _mean(theirs: Any, ours: Any, only_right: bool) -> str:
+    pairs = [(run, own) for (run, right), (own, _) in zip(theirs, ours, strict=True) if right or not only_right]
+    ratios = [run.seconds / own.seconds for run, own in pairs if run.seconds and own.answer is not None]
+    bound = "> " if any(run.timed_out for run, _ in pairs) else ""
+    return f"{bound}{figure(geometric_mean(ratios))}x" if ratios else "-"
