@@ -1,64 +1,112 @@
-"""Algorithm 1, run with inexact steps at 300 digits from a distant start."""
+"""Algorithm 1 converges linearly from anywhere, and in the end quadratically."""
 
-from itertools import pairwise
 from typing import Any
 
-import flint
 import mpmath
+import sympy as sp
 
 import smoothcheck as sc
 
-from ..limits import oblique, real
-from ..runs import PlantedProblem, inverse_norm, newton_matrix
-from ..sets import WITH_KNOWN_FACES
+from ..half_line import preimage
+from ..limits import SCALES, oblique, real
+from ..runs import SEEDED, PlantedProblem, converges_with_order, solved, stack, working_to
+from ..sets import OPERATOR_NORM, ORTHANT, SECOND_ORDER, SEMIDEFINITE, WITH_KNOWN_FACES
+from .inexact_runs import ALPHA1, ALPHA2, SCOPE, Run
 
+THEOREM_3: dict[str, Any] = {"paper": "hien-chua", "label": "Theorem 3"}
+THEOREM_4: dict[str, Any] = {"paper": "hien-chua", "label": "Theorem 4"}
 DIGITS = 300
-SIGMA, ALPHA1, ALPHA2, THETA1 = flint.fmpq(1, 10), flint.fmpq(1, 2), flint.fmpq(3, 4), flint.fmpq(1, 10)
-PARAMETERS = {"sigma": SIGMA, "alpha1": ALPHA1, "alpha2": ALPHA2, "theta1": THETA1, "theta2": "1/10"}
 
 
-def run(K: sc.CertifiedSet, solution: Any, B: Any, digits: int) -> tuple[PlantedProblem, Any]:
-    problem = PlantedProblem.build(solution, B)
-    start = {"x0": 100 * oblique(K.dim), "y0": 100 * oblique(K.dim, 1)}
-    found = sc.solve(problem.on(K.numeric), method="hien-chua", digits=digits, **start, **PARAMETERS)
-    if found.status != "solved":
-        raise RuntimeError(f"the run ended {found.status}: {found.message}")
-    return problem, found.history
+@sc.claim(**THEOREM_3, **SEEDED, on=WITH_KNOWN_FACES, cases=1, scope=SCOPE)
+def global_linear_convergence(K: sc.CertifiedSet, seed: Any) -> Any:
+    r"""From any start, each iterate lies in $\mathcal N(\beta, \mu_k)$, $\mu_{k+1} \le (1 - \alpha_2 \bar\gamma) \mu_k$
+    and $\|H_0(w_k)\| \le (\beta + \sqrt{\vartheta}) \mu_k$, and the iterates are a Cauchy sequence that tends to the
+    solution.
 
-
-@sc.claim(paper="hien-chua", label="Theorem 3", on=WITH_KNOWN_FACES, cases=1, expect="supported",
-          given={"solution": sc.solutions(kink=False), "B": sc.matrices()})  # fmt: skip
-def global_linear_convergence(K: sc.CertifiedSet, solution: Any, B: Any) -> Any:
-    r"""From any start, $\mu_{k+1} \le (1 - \alpha_2 \bar\gamma) \mu_k$ and
-    $\|H_0(w_k)\| \le (\beta + \sqrt{\vartheta}) \mu_k$, and the iterates converge to the solution.
-
-    $\bar\gamma$ is the constant of Proposition 5 and Remark 2, with $C$ measured on the run.
+    $\bar\gamma$ is the constant of Proposition 5 at the length $\alpha_1 \bar\lambda$, with the $\bar\lambda$ of Remark
+    2 and $C$ measured on the run.
     """
-    problem, history = run(K, solution, B, K.digits)
-    beta, root, theta1 = history[0].details["beta"], mpmath.sqrt(real(K.theta)), real(THETA1)
-    jacobians = [(K.numeric.jacobian(w.x - w.y, w.mu, 20), problem.DF(w.x)) for w in history[:-1]]
-    reach = (1 + theta1) * max(mpmath.mpf(inverse_norm(newton_matrix(*pair))) for pair in jacobians)
-    room = 1 - real(SIGMA) - mpmath.sqrt(2) * theta1
-    shortest = min(1, room / (reach**2 * beta * (history[0].mu / 2 + mpmath.mpf(1) / 4)))
-    factor = 1 - real(ALPHA2) * beta * real(SIGMA) * shortest / (beta + root)
-    for old, new in pairwise(history):
-        residual = [*(old.x - K.numeric.project(old.x - old.y, 2 * K.digits)), *(problem.F(old.x) - old.y)]
-        yield sc.at_most(new.mu, factor * old.mu)
-        yield sc.at_most(sc.norm(residual), (beta + root) * old.mu)
-    yield sc.at_most(sc.norm(history[-1].x - problem.x), flint.fmpq(1000, 10**K.digits))
+    run = Run(problem := PlantedProblem.draw(K, seed))
+    factor = 1 - real(ALPHA2) * run.safe_reduction(real(ALPHA1) * run.safe_length)
+    for step in run.steps:
+        radius = (run.beta + problem.root_theta) * step.mu
+        yield sc.at_most(run.merit(step.w, step.mu), run.beta * step.mu + problem.rounding)
+        yield sc.at_most(step.next_mu, factor * step.mu)
+        yield sc.at_most(sc.norm(problem.natural(step.w, 0)), radius)
+        yield sc.at_most(sc.norm(step.next_w - step.w), run.reach * radius)
+    yield problem.reaches_solution(run.history)
 
 
-@sc.claim(paper="hien-chua", label="Theorem 4", on=WITH_KNOWN_FACES, cases=1, expect="supported",
-          given={"solution": sc.solutions(kink=False), "B": sc.matrices()},
+@sc.claim(**THEOREM_4, **SEEDED, on=WITH_KNOWN_FACES, cases=2, scope=f"{SCOPE}, to {DIGITS} digits",
           figure="Algorithm 1 at 300 digits: the error of each iterate, on each set's slowest run")  # fmt: skip
-def local_quadratic_convergence(K: sc.CertifiedSet, solution: Any, B: Any) -> Any:
-    r"""If the projection is differentiable at the solution and $\|r_2\| = O(\|H_0\|^2)$, then $\mu$ falls at every step,
-    the full Newton step is eventually always taken, and $\|w_{k+1} - w^*\| = O(\|w_k - w^*\|^2)$.
+def local_quadratic_convergence(K: sc.CertifiedSet, seed: Any) -> Any:
+    r"""If the projection is differentiable at the solution and $\|r_2\| = O(\|H_0\|^2)$, then $\mu$ falls at every
+    step, the full Newton step is eventually always taken, and $\|w_{k+1} - w^*\| = O(\|w_k - w^*\|^2)$."""
+    with working_to(DIGITS):
+        run = Run(problem := PlantedProblem.draw(K, seed, DIGITS))
+        errors = problem.errors(run.history)
+    falls = all(step.next_mu < step.mu for step in run.steps)
+    return [converges_with_order(errors, 2), falls, *(step.details["accepted"] for step in run.steps[-3:])]
 
-    Each run starts about 100 from the solution and goes to 300 digits.
+
+@sc.claim(**THEOREM_4, on=[ORTHANT, SECOND_ORDER, SEMIDEFINITE], given={"solution": sc.solutions(kink=False)},
+          cases=1, expect="supported")  # fmt: skip
+def quadratic_on_every_face(K: sc.CertifiedSet, solution: Any) -> Any:
+    r"""The convergence is quadratic on whichever pair of strictly complementary faces the solution lies."""
+    with working_to(DIGITS):
+        problem = PlantedProblem.at(K, solution, DIGITS)
+        return converges_with_order(problem.errors(Run(problem).history), 2)
+
+
+@sc.claim(**THEOREM_4, **SEEDED, on=[SECOND_ORDER, OPERATOR_NORM], cases=1,
+          scope="strongly monotone nonlinear problems, along a line to the solution with mu = |w - w*|")  # fmt: skip
+def order_follows_the_forcing_term(K: sc.CertifiedSet, seed: Any) -> Any:
+    r"""With $\|r_2\| = \|H_0\|^{3/2}$, Step 4 ends within $O(\|w - w^*\|^{3/2})$ of the solution, and no nearer.
+
+    Krylov steps on so small a set soon become exact, so the residual is put in by hand.
     """
-    with mpmath.workdps(DIGITS + 50):
-        problem, history = run(K, solution, B, DIGITS)
-        errors = [error for error in map(problem.error, history) if error > mpmath.mpf(10) ** -DIGITS]
-    falls = all(new.mu < old.mu for old, new in pairwise(history))
-    return [sc.has_order(errors, 2), falls, *(iterate.details["accepted"] for iterate in history[-3:])]
+    problem, errors = PlantedProblem.draw(K, seed), []
+    solution, direction, residual = stack(problem.x, problem.y), *(real(oblique(2 * K.dim, turn)) for turn in (0, 1))
+    for scale in map(real, SCALES):
+        w = solution + direction * scale
+        H0, J = problem.natural(w, 0), problem.natural_jacobian(w, sc.norm(w - solution))
+        step = mpmath.lu_solve(J, residual * sc.norm(H0) ** 1.5 / sc.norm(residual) - H0)
+        errors.append(sc.norm(w + step - solution))
+    return [sc.big_o(errors, SCALES, 1.5), sc.big_o([1 / error for error in errors], SCALES, -1.5)]
+
+
+@sc.claim(**THEOREM_4, expect="proved",
+          scope="the half-line, F(x) = m x + q with m >= 1, every solution but the kink, and all mu > 0, r and "
+                "w with |z - z*| <= |z*| / 2")  # fmt: skip
+def newton_step_error() -> sc.Verdict:
+    r"""Step 4 ends within $4 \mu^2 |z - z^*| / |z^*|^2 + |r|$ of $x^*$, where $r$ is the residual of its first
+    equation.
+
+    As $\mu_k = O(\|w_k - w^*\|)$, the forcing term alone sets the order here.
+    """
+    p, mu, m, height = sp.symbols("p mu m height", positive=True)
+    x, r, u, v = sp.symbols("x r u v", real=True)
+    z, D = preimage(p, mu)
+    goals = []
+    for solution in (height, -height):
+        x_star, projection = (solution, z) if solution > 0 else (0, 0)
+        infeasibility = x_star - solution + m * (x - x_star) - (x - z)
+        step = sp.solve([x - projection + (1 - D) * u + D * v - r, infeasibility + m * u - v], [u, v])
+        error = sp.factor(x + step[u] - x_star)
+        close = abs(z - solution) <= height / 2
+        goals.append(sp.Implies(close, abs(error) <= 4 * mu**2 * abs(z - solution) / height**2 + abs(r)))
+    return sc.check(goals, assuming=[m >= 1])
+
+
+@sc.claim(**THEOREM_4, examples=[{"slope": 2}, {"slope": 5}], expect="supported",
+          scope="the half-line with F(x) = 2x and 5x, from x = 1 and y = 0")  # fmt: skip
+def only_linear_at_a_kink(slope: Any) -> Any:
+    r"""The limit of $Dp_\mu$ is needed. For $F(x) = mx$, whose solution is the kink, each step near the solution
+    keeps more than a millionth of the error, even when it is exact.
+
+    The paper does not say this.
+    """
+    found = sc.solve(sc.LCP([[slope]], [0]), [1], y0=[0], method="hien-chua", digits=50, theta1=0, theta2=0)
+    errors = [sc.norm([*w.x, *w.y]) for w in solved(found)]
+    return sc.at_most(errors[-6:-1], [10**6 * error for error in errors[-5:]])

@@ -1,0 +1,87 @@
+"""Algorithm 4.2, of Chen, Qi and Sun."""
+
+from itertools import pairwise
+from typing import Any
+
+import sympy as sp
+
+import smoothcheck as sc
+
+from ..half_line import projected, smoothed
+from ..regularised_runs import BOTH_KINDS, DIGITS, ends_quadratically
+from ..runs import SEEDED, PlantedProblem, solved, working_to
+from ..sets import OPERATOR_NORM, SECOND_ORDER, SEMIDEFINITE, WITH_KNOWN_FACES
+
+SOURCE: dict[str, Any] = {"paper": "chua-hien-2014", "label": "Theorem 4.2"}
+METHOD = "chen-qi-sun"
+PARAMETERS = {"rho": "1/2", "eta": "1/2", "sigma": "1/5"}
+
+
+@sc.claim(**SOURCE, **SEEDED, cases=2, on=[SECOND_ORDER, SEMIDEFINITE, OPERATOR_NORM],
+          scope="strongly monotone nonlinear problems from a distant start, with a true bound L")  # fmt: skip
+def converges_from_anywhere(K: sc.CertifiedSet, seed: Any) -> Any:
+    r"""For a strongly monotone $F$, each iteration ends with
+    $\|G(z_{k+1})\| \le \max\{\eta \|G(z_k)\|, L\mu_k / \rho\}$, $\mu$ at least halves and keeps
+    $\|H - G\| \le \rho \|G\| / 2$, and the run reaches the solution.
+
+    An iteration of one step is also checked against the Newton equation and the Armijo test.
+    """
+    problem = PlantedProblem.draw(K, seed)
+    L = problem.root_theta * (sc.norm(problem.M) + 1)
+    history = problem.run(METHOD, L=L, **PARAMETERS)
+    rounding = problem.rounding * L * 1000
+    for old, new in pairwise(history):
+        z, end = old.x - old.y, new.x - new.y
+        G, H, G_end, H_end = (problem.normal(at, mu) for at in (z, end) for mu in (0, old.mu))
+        yield sc.at_most(sc.norm(H - G), sc.norm(G) / 4)
+        yield sc.at_most(sc.norm(G_end), max(sc.norm(G) / 2, 2 * sc.norm(G_end - H_end)) + rounding)
+        yield sc.at_most(sc.norm(G_end - H_end), L * old.mu + rounding)
+        yield sc.at_most(new.mu, min((sc.norm(G_end) + rounding) / (4 * L), old.mu / 2))
+        if len(lengths := new.details["lambdas"]) == 1:
+            yield sc.at_most(sc.norm(G * lengths[0] + problem.normal_jacobian(z, old.mu) * (end - z)), rounding)
+            yield sc.at_most(sc.norm(H_end) ** 2, sc.norm(H) ** 2 - 2 * lengths[0] * sc.norm(G) ** 2 / 5)
+    yield problem.reaches_solution(history)
+
+
+@sc.claim(**SOURCE, **SEEDED, on=WITH_KNOWN_FACES, cases=1, scope=BOTH_KINDS)
+def quadratic_with_small_mu(K: sc.CertifiedSet, seed: Any) -> Any:
+    r"""If $\mu_k = O(\|G(z_k)\|^2)$, the full step is eventually always taken and the iterates converge
+    quadratically."""
+    with working_to(DIGITS):
+        problems = [PlantedProblem.draw(K, seed, DIGITS, kink) for kink in (False, True)]
+        return [ends_quadratically(problem, problem.run(METHOD)) for problem in problems]
+
+
+@sc.claim(**SOURCE, examples=[{"slope": 2}, {"slope": 5}], expect="supported",
+          scope="the half-line with F(x) = 2x and 5x, from z = 1")  # fmt: skip
+def linear_with_the_largest_mu(slope: Any) -> Any:
+    r"""Hypothesis (3b) is needed. With the largest $\mu$ that Step 2 allows, each step towards a solution at the kink
+    keeps more than a thousandth of the error.
+
+    The paper does not say this.
+    """
+    found = sc.solve(sc.LCP([[slope]], [0]), [1], y0=[0], method=METHOD, digits=50, L=slope - 1, mu_order=1)
+    errors = [sc.norm(w.x - w.y) for w in solved(found)]
+    return sc.at_most(errors[-6:-1], [1000 * error for error in errors[-5:]])
+
+
+@sc.claim(**SOURCE, expect="proved", scope="every dimension, since G and H lie in a plane; all rho and sigma allowed")
+def line_search_ends() -> sc.Verdict:
+    r"""While $\|G - H\| \le \rho \|G\|$, as Steps 1c and 2 ensure, $\|H\|^2$ has the slope
+    $-2\langle H, G \rangle < -2\sigma\|G\|^2$ along the step. So Step 1b finds a length."""
+    size, rho, sigma = sp.symbols("size rho sigma", positive=True)
+    G, H, length = sp.Matrix([size, 0]), sp.Matrix(sp.symbols("H_1 H_2", real=True)), sp.Symbol("lambda")
+    slope = (H - length * G).dot(H - length * G).diff(length).subs(length, 0)
+    return sc.check(slope < -2 * sigma * size**2, [(G - H).dot(G - H) <= (rho * size) ** 2, 2 * sigma < 1 - rho])
+
+
+@sc.claim(**SOURCE, expect="proved", scope="the half-line, F(x) = x + x^3, z = 0 and every mu > 0")
+def bound_may_be_infinite() -> sc.Verdict:
+    r"""The theorem's hypotheses do not make the algorithm's input $L$ finite: for the strongly monotone
+    $F(x) = x + x^3$, $|H(0, \mu) - G(0)| / \mu = \mu^2$.
+
+    The algorithm's list of inputs assumes a finite $L$, which a globally Lipschitz $F$ has.
+    """
+    mu = sp.Symbol("mu", positive=True)
+    H, G = (p + p**3 + 0 - p for p in (smoothed(0, mu), projected(sp.Integer(0))))
+    return sc.check(sc.equal(abs(H - G) / mu, mu**2))

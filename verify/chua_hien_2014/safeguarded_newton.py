@@ -1,0 +1,103 @@
+"""Algorithm 4.3, of Qi and Sun, and its fallback direction."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from flint import arb_mat
+
+import smoothcheck as sc
+
+from ..half_line import smoothed
+from ..regularised_runs import BOTH_KINDS, DIGITS, ends_quadratically
+from ..runs import SEEDED, PlantedProblem, working_to
+from ..sets import OPERATOR_NORM, SECOND_ORDER, SEMIDEFINITE, WITH_KNOWN_FACES
+
+THEOREM: dict[str, Any] = {"paper": "chua-hien-2014", "label": "Theorem 4.3"}
+ALGORITHM: dict[str, Any] = {"paper": "chua-hien-2014", "label": "Algorithm 4.3"}
+METHOD = "qi-sun"
+
+
+@sc.claim(**THEOREM, **SEEDED, cases=2, on=[SECOND_ORDER, SEMIDEFINITE, OPERATOR_NORM],
+          scope="strongly monotone nonlinear problems from a distant start")  # fmt: skip
+def converges_from_anywhere(K: sc.CertifiedSet, seed: Any) -> Any:
+    r"""Each iteration lowers $\|H(\cdot, \mu_k)\|$ and ends with $\|H\| \le \beta\mu_k$ or with $\|G\|$ halved,
+    $\mu_{k+1} \le \min\{\mu_k, \|G\|^2\} / 2$, and the run reaches a solution.
+
+    A strongly monotone Lipschitz $F$ meets the theorem's three hypotheses.
+    """
+    problem = PlantedProblem.draw(K, seed)
+    history = problem.run(METHOD)
+    beta, rounding = history[0].details["beta"], 1000 * problem.rounding
+    for old, new in pairwise(history):
+        G, H, G_end, H_end = (sc.norm(problem.normal(w.x - w.y, mu)) for w in (old, new) for mu in (0, old.mu))
+        yield sc.at_most(H_end, H)
+        yield sc.at_most(min(H_end / (beta * old.mu), 2 * G_end / G), 1)
+        yield sc.at_most(new.mu, min(old.mu, (G_end + rounding) ** 2) / 2)
+    yield problem.reaches_solution(history)
+
+
+@sc.claim(**THEOREM, **SEEDED, on=WITH_KNOWN_FACES, cases=1, scope=BOTH_KINDS)
+def newton_takes_over(K: sc.CertifiedSet, seed: Any) -> Any:
+    r"""If the Jacobians are uniformly nonsingular, the full Newton step is eventually always taken, and the iterates
+    converge with order $1 + \gamma$. On these sets the order is 2."""
+    with working_to(DIGITS):
+        problems = [PlantedProblem.draw(K, seed, DIGITS, kink) for kink in (False, True)]
+        return [ends_quadratically(problem, problem.run(METHOD)) for problem in problems]
+
+
+@sc.claim(**THEOREM, expect="proved", rests_on=["an orthogonal change of basis makes Dp diagonal"],
+          scope="every monotone F and every set without a line, in dimension 2")  # fmt: skip
+def stationary_points_are_zeros() -> sc.Verdict:
+    r"""Monotonicity gives the second half of hypothesis (2): the Jacobian $J = DF \, Dp + I - Dp$ is nonsingular, so
+    the gradient $2 J^T H$ of $\|H\|^2$ vanishes only where $H$ does."""
+    M, (first, second) = sp.Matrix(2, 2, sp.symbols("m:4", real=True)), sp.symbols("D_1 D_2", positive=True)
+    D, monotone = sp.diag(first, second), [M[0, 0] >= 0, M[1, 1] >= 0, (M + M.T).det() >= 0]
+    return sc.check((M * D + sp.eye(2) - D).det() > 0, assuming=[*monotone, first < 1, second < 1])
+
+
+@sc.claim(**ALGORITHM, on=[sc.Orthant(2)], examples=[{"M": [[1, 4], [-4, 1]], "q": [20, 0]}],
+          scope="F(x) = Mx + q on the orthant, at z = 0 with mu = 1, rho_1 = 1 and rho_2 = 3",
+          erratum=sc.Erratum("misprint", "fallback_descends",
+                             "With the transpose it is steepest descent, and Theorem 4.3 stands."))  # fmt: skip
+def fallback_as_printed(K: sc.CertifiedSet, M: Any, q: Any) -> Any:
+    r"""Where Step 1a rejects the Newton step, $d = -JH$ does not ascend: $\langle H, Jd \rangle \le 0$.
+
+    The witness is strongly monotone, and $\|H\|^2$ rises along $d$, so no short step passes Step 1b.
+    """
+    z, identity = 0 * q, np.eye(2, dtype=object)
+    p, D = K.smooth(z, 1), K.jacobian(z, 1)
+    H, J = M @ p + q + z - p, M @ D + identity - D
+    newton = arb_mat(J.tolist()).solve(arb_mat([[entry] for entry in H])).entries()
+    sc.assume(sc.norm(newton) ** 3 > H @ H)
+    return sc.at_most(H @ J @ (-J @ H), 0)
+
+
+@sc.claim(**ALGORITHM, expect="proved", scope="the orthant in dimension 2, every affine F, and all z and mu > 0")
+def fallback_descends() -> sc.Verdict:
+    r"""Along $d = -J^T H$, the slope of $\|H\|^2$ is $-2\|J^T H\|^2$, with $J = DF \, Dp + I - Dp$."""
+    M, q, z = (sp.Matrix(2, columns, sp.symbols(f"{name}:{2 * columns}", real=True))
+               for name, columns in (("m", 2), ("q", 1), ("z", 1)))  # fmt: skip
+    p = z.applyfunc(lambda entry: smoothed(entry, sp.Symbol("mu", positive=True)))
+    H, D = M * p + q + z - p, p.jacobian(z)
+    # The slope along d is the gradient's product with d, so it is enough that the gradient is -2d.
+    return sc.check(sc.equal(sp.Matrix([H.dot(H)]).jacobian(z).T, 2 * (M * D + sp.eye(2) - D).T * H))
+
+
+@sc.claim(**ALGORITHM, **SEEDED, on=[SECOND_ORDER, SEMIDEFINITE], cases=2,
+          scope="strongly monotone nonlinear problems, with a rho_1 that rejects the first Newton steps")  # fmt: skip
+def runs_that_fall_back(K: sc.CertifiedSet, seed: Any) -> Any:
+    r"""With $d = -J^T H$ as the fallback, runs that have to use it reach the solution, and each such step is along
+    $-J^T H$."""
+    problem = PlantedProblem.draw(K, seed)
+    history = problem.run(METHOD, rho1="1/10", rho2=3, mu0=1, beta=10**4, max_steps=2000)
+    single = [
+        (old, new) for old, new in pairwise(history) if new.details["fallbacks"] == len(new.details["lambdas"]) == 1
+    ]
+    sc.assume(single)
+    for old, new in single:
+        z = old.x - old.y
+        descent = -problem.normal_jacobian(z, old.mu).T * problem.normal(z, old.mu)
+        yield sc.equal(new.x - new.y - z, descent * new.details["lambdas"][0])
+    yield problem.reaches_solution(history)

@@ -1,0 +1,90 @@
+"""One Newton step with a small smoothing parameter is superlinear, at a kink too."""
+
+from typing import Any
+
+import mpmath
+import sympy as sp
+
+import smoothcheck as sc
+
+from ..half_line import preimage, projected, slope, smoothed
+from ..limits import SCALES, oblique, real
+from ..runs import SEEDED, PlantedProblem, stack
+from ..sets import NUCLEAR_NORM, SECOND_ORDER, SEMIDEFINITE, WITH_KNOWN_FACES
+
+SOURCE: dict[str, Any] = {"paper": "chua-hien-2015", "label": "Lemma 4.1"}
+ALONG_A_LINE: dict[str, Any] = SEEDED | {
+    "cases": 1,
+    "scope": "the natural map of strongly monotone nonlinear problems, along a line to a solution at a kink",
+}
+
+
+def newton_steps(K: sc.CertifiedSet, seed: Any) -> tuple[PlantedProblem, list[tuple[Any, Any, Any]]]:
+    """w, w + d and |H(w, 0)|^2 along the line. The step has mu_k = (1, 2) and nu_k = (3, 1) times that square."""
+    problem, steps = PlantedProblem.draw(K, seed, kink=True), []
+    for scale in SCALES:
+        w = stack(problem.x, problem.y) + real(scale * oblique(2 * K.dim, int(seed) % 100))
+        small = sc.norm(problem.natural(w, 0)) ** 2
+        d = mpmath.lu_solve(problem.natural_jacobian(w, small, 2 * small), -problem.natural(w, 3 * small, small))
+        steps.append((w, w + d, small))
+    return problem, steps
+
+
+@sc.claim(**SOURCE, **ALONG_A_LINE, on=WITH_KNOWN_FACES)
+def step_is_quadratic(K: sc.CertifiedSet, seed: Any) -> Any:
+    r"""If the Jacobians are uniformly nonsingular and $\|\mu_k\|, \|\nu_k\| = O(\|H(w_k, 0)\|^2)$, the solution of
+    $H(w_k, \nu_k) + J_w H(w_k, \mu_k) d_k = 0$ has $\|w_k + d_k - w^*\| = O(\|w_k - w^*\|^2)$."""
+    problem, steps = newton_steps(K, seed)
+    errors = [sc.norm(end - stack(problem.x, problem.y)) for _, end, _ in steps]
+    return sc.big_o(errors, SCALES, 2, ("distance before the step", "distance after it"))
+
+
+@sc.claim(**SOURCE, **ALONG_A_LINE, on=[SECOND_ORDER, SEMIDEFINITE, NUCLEAR_NORM])
+def step_passes_the_tests(K: sc.CertifiedSet, seed: Any) -> Any:
+    r"""(i) $\|H(w_k + d_k, \tilde\mu_k)\|^2 - \|H(w_k, \tilde\mu_k)\|^2 + \|H(w_k, \tilde\nu_k)\|^2 = o(\|H(w_k,
+    \tilde\nu_k)\|^2)$, and (ii) $\|H(w_k + d_k, \hat\nu_k)\| = o(\|H(w_k, \hat\nu_{k-1})\| + \|\hat\nu_k -
+    \hat\nu_{k-1}\|)$.
+
+    With parameters of the size of $\|H(w_k, 0)\|^2$, both ratios are $O(\|w_k - w^*\|)$.
+    """
+    problem, steps = newton_steps(K, seed)
+
+    def size(w: Any, parameter: Any) -> Any:
+        return sc.norm(problem.natural(w, parameter, parameter))
+
+    first, second = [], []
+    for (w, end, small), earlier in zip(steps, [1, *(step[2] for step in steps)], strict=False):
+        after, before = size(end, small), size(w, 5 * small)
+        first.append(abs(after**2 - size(w, small) ** 2 + before**2) / before**2)
+        second.append(after / (size(w, earlier) + mpmath.sqrt(2) * abs(small - earlier)))
+    return [sc.big_o(ratios, SCALES, 1, ("distance before the step", "ratio")) for ratios in (first, second)]
+
+
+def step_end(x: Any, z: Any, p: Any, D: Any, m: Any) -> sp.Matrix:
+    """w + d on the half-line for F(x) = m x, where H holds the value p and its Jacobian the slope D."""
+    w = sp.Matrix([x, x - z])
+    return (w - sp.Matrix([[1 - D, D], [m, -1]]).LUsolve(sp.Matrix([x - p, m * x - w[1]]))).applyfunc(sp.factor)
+
+
+@sc.claim(**SOURCE, expect="proved",
+          scope="the half-line, F(x) = m x with m >= 1, solved at the kink; all w, mu > 0 and nu > 0")  # fmt: skip
+def step_error_at_the_kink() -> sc.Verdict:
+    r"""The step ends on $y = F(x)$ with $|x| \le \mu + \nu$, from any $w$. So it is superlinear, or of order
+    $1 + \gamma$, as $\mu$ and $\nu$ are $o(\|H(w, 0)\|)$ or $O(\|H(w, 0)\|^{1 + \gamma})$."""
+    p_mu, p_nu, mu, nu, m = sp.symbols("p_mu p_nu mu nu m", positive=True)
+    z, D = preimage(p_mu, mu)
+    end = step_end(sp.Symbol("x", real=True), z, p_nu, D, m)
+    same_point = sp.Eq(sp.numer(sp.together(z - preimage(p_nu, nu)[0])), 0)
+    return sc.check([sc.equal(end[1], m * end[0]), abs(end[0]) <= mu + nu], assuming=[same_point, m >= 1])
+
+
+@sc.claim(**SOURCE, expect="proved", scope="the half-line, F(x) = x, w = (s, 0) and every s > 0")
+def small_parameters_are_needed() -> sc.Verdict:
+    r"""With $\mu = \nu = \|H(w, 0)\|$, which is $O(\|H(w, 0)\|)$ but not $o(\|H(w, 0)\|)$, the step keeps more than
+    half of the error.
+
+    The paper does not say this. It shows that the second hypothesis is needed.
+    """
+    s = sp.Symbol("s", positive=True)
+    mu = sp.Matrix([s - projected(s), s]).norm()
+    return sc.check(step_end(s, s, smoothed(s, mu), slope(s, mu), 1)[0] > s / 2)

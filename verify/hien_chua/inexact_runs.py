@@ -1,0 +1,57 @@
+"""Runs of Algorithm 1 with inexact steps, and the constants that its analysis gives them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import mpmath
+from flint import fmpq
+
+from ..limits import real
+from ..runs import PlantedProblem, halves, inverse_norm, stack
+
+SIGMA, ALPHA1, ALPHA2, THETA = fmpq(1, 10), fmpq(1, 2), fmpq(3, 4), fmpq(1, 10)
+PARAMETERS = {"sigma": SIGMA, "alpha1": ALPHA1, "alpha2": ALPHA2, "theta1": THETA, "theta2": THETA}
+SCOPE = "strongly monotone nonlinear problems, each from a start about 100 from its solution"
+
+
+@dataclass(frozen=True)
+class Step:
+    """One iteration: where it starts, what the solver reports of it, and where it ends."""
+
+    w: mpmath.matrix
+    mu: mpmath.mpf
+    details: Any
+    next_w: mpmath.matrix
+    next_mu: mpmath.mpf
+
+
+class Run:
+    def __init__(self, problem: PlantedProblem, **parameters: Any) -> None:
+        self.problem, self.history = problem, problem.run("hien-chua", **PARAMETERS | parameters)
+        self.beta, self.mu0 = self.history[0].details["beta"], self.history[0].mu
+        self.steps = [
+            Step(stack(old.x, old.y), old.mu, new.details, stack(new.x, new.y), new.mu)
+            for old, new in pairwise(self.history)
+        ]
+        self.centring_steps = [step for step in self.steps if "centring_step" in step.details]
+
+    def merit(self, w: mpmath.matrix, mu: Any) -> mpmath.mpf:
+        return sum(map(mpmath.norm, halves(self.problem.natural(w, mu))))
+
+    @cached_property
+    def reach(self) -> mpmath.mpf:
+        """C (1 + theta), with the C of Assumption 1 measured on the run."""
+        matrices = (self.problem.natural_jacobian(step.w, step.mu).tolist() for step in self.steps)
+        return (1 + real(THETA)) * max(mpmath.mpf(inverse_norm(matrix)) for matrix in matrices)
+
+    @property
+    def safe_length(self) -> mpmath.mpf:
+        """The bar lambda of Remark 2, for the problem's xi = 2 and L = 1/2."""
+        room = 1 - real(SIGMA) - mpmath.sqrt(2) * real(THETA)
+        return min(1, room / (self.reach**2 * self.beta * (2 * self.mu0 + 1) / 4))
+
+    def safe_reduction(self, length: Any) -> mpmath.mpf:
+        """The bar gamma of Proposition 5, after a centring step of at least this length."""
+        return min(1, self.beta * real(SIGMA) * length / (self.beta + self.problem.root_theta))

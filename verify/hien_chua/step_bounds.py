@@ -1,0 +1,113 @@
+"""How long the steps of Algorithm 1 are, and what the merit function does along them."""
+
+from typing import Any
+
+import mpmath
+import sympy as sp
+
+import smoothcheck as sc
+
+from ..half_line import preimage
+from ..limits import SCALES, real
+from ..runs import SEEDED, PlantedProblem, halves
+from ..sets import NUCLEAR_NORM, ORTHANT, POLYHEDRON, SECOND_ORDER, SEMIDEFINITE, WITH_KNOWN_FACES
+from .inexact_runs import SCOPE, THETA, Run
+
+PROPOSITION_3: dict[str, Any] = {"paper": "hien-chua", "label": "Proposition 3"}
+PROPOSITION_4: dict[str, Any] = {"paper": "hien-chua", "label": "Proposition 4"}
+ON_RUNS: dict[str, Any] = SEEDED | {"cases": 1, "scope": SCOPE}
+SETS = {"SecondOrderCone(3)": SECOND_ORDER, "PSDCone(3)": SEMIDEFINITE, "Polyhedron": POLYHEDRON}
+
+
+@sc.claim(**PROPOSITION_3, **ON_RUNS, on=SETS | {repr(NUCLEAR_NORM): NUCLEAR_NORM})
+def steps_are_bounded(K: sc.CertifiedSet, seed: Any) -> Any:
+    r"""Steps that solve (9) and (11) to their forcing terms have $\|\Delta\tilde w\| \le C(1 + \theta_1)
+    \Psi_{\mu_k}(w_k) \le C(1 + \theta_1) \beta\mu_k$ and
+    $\|\Delta\hat w\| \le C(1 + \theta_2)(\beta + \sqrt\vartheta) \mu_k$.
+
+    The residuals of the solver's Krylov steps are recomputed with the dense Newton matrix.
+    """
+    run = Run(problem := PlantedProblem.draw(K, seed))
+    for step in run.centring_steps:
+        centring, newton = step.details["centring_step"], step.details["newton_step"]
+        J = problem.natural_jacobian(step.w, step.mu)
+        H, H0 = problem.natural(step.w, step.mu), problem.natural(step.w, 0)
+        forcing = real(THETA) * min(1, sc.norm(H0))
+        yield sc.at_most(sc.norm(H + J * centring), real(THETA) * sc.norm(H) + problem.rounding)
+        yield sc.at_most(sc.norm(H0 + J * newton), forcing * sc.norm(H0) + problem.rounding)
+        merit = sum(map(sc.norm, halves(H)))
+        yield sc.at_most(sc.norm(centring), run.reach * merit)
+        yield sc.at_most(merit, run.beta * step.mu + problem.rounding)
+        yield sc.at_most(sc.norm(newton), run.reach * (run.beta + problem.root_theta) * step.mu)
+
+
+@sc.claim(**PROPOSITION_3, expect="proved", rests_on=["the triangle inequality", "Theorem 1 of the paper"],
+          scope="every set and dimension, as inequalities between the norms involved")  # fmt: skip
+def bounds_follow_from_the_norms() -> sc.Verdict:
+    r"""If $\|\Delta w\| \le C(\|H_\nu\| + \|r\|)$ with $\|r\| \le \theta \|H_\nu\|$ and $\Psi_\mu \le \beta\mu$, then
+    $\|\Delta w\|$ is at most $C(1 + \theta) \Psi_\mu$ for $\nu = \mu$, and $C(1 + \theta)(\beta + \sqrt\vartheta)\mu$
+    for $\nu = 0$."""
+    C, theta, radius, drift = sp.symbols("C theta beta_mu root_theta_mu", positive=True)
+    phi, phi_nu, infeasibility, H, r, step = sp.symbols("phi phi_nu infeasibility H r step", nonnegative=True)
+    solves = [sp.Eq(H**2, phi_nu**2 + infeasibility**2), r <= theta * H, step <= C * (H + r)]
+    centring = sp.Implies(sp.Eq(phi_nu, phi), step <= C * (1 + theta) * (phi + infeasibility))
+    newton = sp.Implies(phi_nu <= phi + drift, step <= C * (1 + theta) * (radius + drift))
+    return sc.check([centring, newton], assuming=[*solves, phi + infeasibility <= radius])
+
+
+@sc.claim(**PROPOSITION_4, on=WITH_KNOWN_FACES, cases=3, expect="supported",
+          given={"z": sc.points(), "mu": sc.mus(), "h": sc.directions()})  # fmt: skip
+def gap_along_a_step(K: sc.CertifiedSet, z: Any, mu: Any, h: Any) -> Any:
+    r"""$\|\phi_\mu(w + \lambda \Delta w)\| \le (1 - \lambda) \|\phi_\mu(w)\| + \lambda^2 \|\Delta w\|^2 / (4\mu) +
+    \lambda \|r_{1x}\|$.
+
+    Each case is the tightest kind: $\lambda = 1$, $r_{1x} = 0$ and $\Delta y = -\Delta x$, for a step of the size of
+    $\mu$.
+    """
+    dx = mu * h / 16
+    x = K.smooth(z, mu) + 2 * K.jacobian(z, mu) @ dx - dx  # The x at which this step solves (9).
+    return sc.at_most(sc.norm(x + dx - K.smooth(z + 2 * dx, mu)), 2 * dx @ dx / (4 * mu))
+
+
+@sc.claim(**PROPOSITION_4, expect="proved", rests_on=["the triangle inequality"],
+          scope="any orthant, by coordinates; all w, steps, lambda and mu > 0")  # fmt: skip
+def gap_along_a_step_on_orthant() -> sc.Verdict:
+    r"""On the orthant, $\phi_\mu(w + \lambda \Delta w) - (1 - \lambda) \phi_\mu(w) - \lambda r_{1x}$ is minus the
+    Taylor remainder of $p_\mu$, and that is at most $\lambda^2 |\Delta x - \Delta y|^2 / (8\mu) \le \lambda^2 \|\Delta
+    w\|^2 / (4\mu)$."""
+    p, p_end, mu, length = sp.symbols("p p_end mu lambda", positive=True)
+    x, dx, a, b = sp.symbols("x dx a b", real=True)
+    (z, D), (z_end, _) = preimage(p, mu), preimage(p_end, mu)
+    dy = dx - (z_end - z) / length
+    r = x - p + (1 - D) * dx + D * dy
+    remainder = sp.factor(p_end - p - D * (z_end - z))
+    identity = sc.equal(x + length * dx - p_end - (1 - length) * (x - p) - length * r, -remainder)
+    return sc.check([identity, abs(remainder) <= (z_end - z) ** 2 / (8 * mu), (a - b) ** 2 <= 2 * (a**2 + b**2)])
+
+
+@sc.claim(**PROPOSITION_4, on=[ORTHANT], examples=[{"dx": ["1/100", 0, 0]}], expect="refuted")
+def gap_with_a_smaller_constant(K: sc.CertifiedSet, dx: Any) -> Any:
+    r"""The same bound holds with $0.99 / (4\mu)$.
+
+    The paper does not say this. The witness, at $z = 0$ and $\mu = 1$, shows that its constant is sharp to 1%.
+    """
+    x = K.smooth(0 * dx, 1) + 2 * K.jacobian(0 * dx, 1) @ dx - dx
+    return sc.at_most(sc.norm(x + dx - K.smooth(2 * dx, 1)), 99 * 2 * dx @ dx / 400)
+
+
+@sc.claim(**PROPOSITION_4, **ON_RUNS, on=[SECOND_ORDER])
+def infeasibility_along_a_step(K: sc.CertifiedSet, seed: Any) -> Any:
+    r"""$\|F(x + \lambda \Delta x) - y - \lambda \Delta y\| \le (1 - \lambda) \|F(x) - y\| + o(\lambda \|\Delta w\|) +
+    \lambda \|r_{1y}\|$.
+
+    Along each centring step, what is left after the first and last terms is $O(\lambda^2)$ for this smooth $F$.
+    """
+    run = Run(problem := PlantedProblem.draw(K, seed))
+    for step in run.centring_steps[:5]:
+        (x, y), (dx, dy) = halves(step.w), halves(step.details["centring_step"])
+        start = problem.F(x) - y
+        r = start + problem.DF(x) * dx - dy
+        left: list[mpmath.mpf] = [
+            sc.norm(problem.F(x + dx * t) - y - dy * t - start * (1 - t) - r * t) for t in map(real, SCALES)
+        ]
+        yield sc.big_o(left, SCALES, 2, ("lambda", "what is left"))

@@ -1,0 +1,143 @@
+"""The line search and the reduction of mu in Algorithm 1 are bounded away from 0."""
+
+from collections.abc import Callable
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy as sp
+from flint import arb, fmpq
+
+import smoothcheck as sc
+
+from ..limits import real
+from ..runs import PlantedProblem, halves, stack
+from ..sets import ORTHANT, SECOND_ORDER, SEMIDEFINITE
+from .inexact_runs import ALPHA1, ALPHA2, SIGMA, THETA, Run
+from .step_bounds import ON_RUNS, SETS
+
+PROPOSITION_5: dict[str, Any] = {"paper": "hien-chua", "label": "Proposition 5"}
+REMARK_2: dict[str, Any] = {"paper": "hien-chua", "label": "Remark 2"}
+IN_NORMS = "every set and dimension, as inequalities between the norms involved"
+
+
+@sc.claim(**PROPOSITION_5, **ON_RUNS, on=[ORTHANT, SECOND_ORDER, SEMIDEFINITE])
+def lengths_stay_away_from_zero(K: sc.CertifiedSet, seed: Any) -> Any:
+    r"""Each $\lambda_k$ passes (10) and is at least $\alpha_1 \bar\lambda$. Each $\gamma_k$ keeps the centred point in
+    the neighbourhood and is at least $\alpha_2 \min\{1, \beta\sigma\lambda_k / (\beta + \sqrt\vartheta)\}$.
+
+    Both are also the largest that pass. Each problem is run from the edge of a narrow and of a wide neighbourhood.
+    """
+    problem = PlantedProblem.draw(K, seed)
+    for mu0 in (1000, 1):
+        needed = sum(map(sc.norm, halves(problem.natural(stack(*problem.start), mu0)))) / mu0
+        yield from check_lengths(Run(problem, mu0=mu0, beta=max(needed, problem.root_theta) * 1.01))
+
+
+def check_lengths(run: Run) -> Any:
+    for step in run.centring_steps:
+        length, gamma, direction = (step.details[name] for name in ("lambda", "gamma", "centring_step"))
+        merit, centred = run.merit(step.w, step.mu), step.w + direction * length
+        yield sc.at_most(run.merit(centred, step.mu), (1 - real(SIGMA) * length) * merit + run.problem.rounding)
+        yield sc.at_most(run.merit(centred, (1 - gamma) * step.mu), run.beta * (1 - gamma) * step.mu)
+        yield sc.at_most(real(ALPHA1) * run.safe_length, length)
+        yield sc.at_most(real(ALPHA2) * run.safe_reduction(length), gamma)
+        if (longer := length / real(ALPHA1)) <= 1:
+            yield sc.at_most((1 - real(SIGMA) * longer) * merit, run.merit(step.w + direction * longer, step.mu))
+        if (lower := (1 - gamma / real(ALPHA2)) * step.mu) > 0:
+            yield sc.at_most(run.beta * lower, run.merit(centred, lower))
+
+
+@sc.claim(**PROPOSITION_5, expect="proved", scope=IN_NORMS, rests_on=["Theorem 1 of the paper"])
+def reduction_after_a_step() -> sc.Verdict:
+    r"""After a centring step of length $\lambda_k \ge \alpha_1 \bar\lambda$, every $\gamma \le
+    \beta\sigma\alpha_1\bar\lambda / (\beta + \sqrt\vartheta)$ keeps the point in
+    $\mathcal N(\beta, (1 - \gamma)\mu_k)$.
+
+    So (ii) holds with $\alpha_1 \bar\lambda$ for $\bar\lambda$.
+    """
+    beta, root, mu, sigma, length, shortest = sp.symbols("beta root_theta mu sigma lambda alpha1_bar", positive=True)
+    merit, gamma = sp.symbols("Psi gamma", nonnegative=True)
+    lowered = (1 - sigma * length) * merit + root * gamma * mu
+    known = [merit <= beta * mu, sigma < 1, shortest <= length, length <= 1]
+    return sc.check(lowered <= beta * (1 - gamma) * mu, [*known, gamma * (beta + root) <= beta * sigma * shortest])
+
+
+def first_to_pass(factor: fmpq, excess: Callable[[fmpq], arb]) -> fmpq:
+    """The largest power of the factor at which a ball is certainly not positive."""
+    value = fmpq(1)
+    while (found := excess(value)) > 0:
+        value *= factor
+    if not found <= 0:
+        raise sc.PrecisionError("a test of the algorithm cannot be decided")
+    return value
+
+
+@sc.claim(**REMARK_2, on=[sc.Orthant(1)], examples=[{"alpha1": "1/1000"}],
+          scope="the first iteration for F(x) = x - 15/4 on the half-line",
+          erratum=sc.Erratum("misprint", "reduction_after_a_step",
+                             "Linear convergence survives, at a rate with the further factor alpha_1."))  # fmt: skip
+def reduction_as_printed(K: sc.CertifiedSet, alpha1: Any) -> Any:
+    r"""With the $\bar\lambda$ of this remark, Proposition 5(ii) holds: $\gamma_k \ge \alpha_2 \min\{1,
+    \beta\sigma\bar\lambda / (\beta + \sqrt\vartheta)\}$.
+
+    The proof of (ii) credits the step with the decrease $\sigma\bar\lambda$, but (i) gives only
+    $\lambda_k \ge \alpha_1\bar\lambda$. The proposition itself only says that some $\bar\lambda$ exists, which is true.
+
+    The witness takes an exact step from $w_0 = (1/2, 2)$, with $\mu_0 = 1$, $\beta = 21/4$, $\sigma = 3/5$,
+    $\alpha_2 = 1/2$ and $\theta_1 = 1/100$. Assumption 3 holds with $\xi = 2$ and $L = 1$. Assumption 1 holds with
+    $C = 2$, since the inverse Newton matrix has the entries $1$, $D$, $1$ and $D - 1$ with $0 < D < 1$.
+    """
+    x, y, q = fmpq(1, 2), fmpq(2), fmpq(-15, 4)
+    beta, sigma, alpha2, theta1 = fmpq(21, 4), fmpq(3, 5), fmpq(1, 2), fmpq(1, 100)
+    p, D = fmpq(1, 2), fmpq(1, 5)  # p_1(-3/2) and its slope. The merit is then beta exactly.
+    sc.assume(K.smooth([x - y], 1)[0].contains(p) and K.jacobian([x - y], 1)[0, 0].overlaps(arb(D)))
+    dx = p - x - D * (x + q - y)
+    dy = dx + x + q - y
+
+    def merit(length: fmpq, mu: fmpq) -> arb:
+        u, v = x + length * dx, y + length * dy
+        return abs(u + q - v) + abs(u - K.smooth(np.array([u - v]), mu)[0])
+
+    length = first_to_pass(alpha1, lambda t: merit(t, fmpq(1)) - (1 - sigma * t) * beta)
+    gamma = first_to_pass(alpha2, lambda g: merit(length, 1 - g) - beta * (1 - g))
+    reach = 2 * (1 + theta1)
+    safe_length = (1 - sigma - arb(2).sqrt() * theta1) / (reach * (reach * beta + reach * beta / 4))
+    return sc.at_most(alpha2 * beta * sigma * safe_length / (beta + 1), gamma)
+
+
+@sc.claim(**REMARK_2, on={f"xi = {xi}": sp.Rational(xi) for xi in ("3/2", "2", "3")}, expect="proved", scope=IN_NORMS,
+          rests_on=["step_bounds.bounds_follow_from_the_norms", "step_bounds.gap_along_a_step"])  # fmt: skip
+def safe_length_passes(xi: sp.Rational) -> sc.Verdict:
+    r"""Under Assumption 3, every $\lambda \le \bar\lambda$ passes the line search (10), where $\bar\lambda \le 1$ and
+    $\bar\lambda^a C(1 + \theta_1) \big(L (C(1 + \theta_1)\beta\mu_0)^{\xi - 1} + C(1 + \theta_1)\beta / 4\big) \le 1 -
+    \sigma - \sqrt2 \theta_1$ for $a = \min\{\xi - 1, 1\}$.
+
+    The remainders of $F$ and of $p_\mu$ are each bounded by their own share of that sum, times $\lambda \Psi$.
+    """
+    length, safe, step, merit, reach, beta, mu, mu0, L = sp.symbols(
+        "lambda bar_lambda step Psi reach beta mu mu0 L", positive=True
+    )
+    allowance = length * safe ** min(xi - 1, 1) * reach * merit
+    of_F = L * (length * step) ** xi <= allowance * L * (reach * beta * mu0) ** (xi - 1)
+    of_p = (length * step) ** 2 / (4 * mu) <= allowance * reach * beta / 4
+    return sc.check([of_F, of_p], [step <= reach * merit, merit <= beta * mu, mu <= mu0, length <= safe, safe <= 1])
+
+
+@sc.claim(**REMARK_2, **ON_RUNS, on=SETS)
+def merit_along_a_step(K: sc.CertifiedSet, seed: Any) -> Any:
+    r"""Along each centring step, $\|F(x + \lambda\Delta x) - y - \lambda\Delta y\| \le (1 - \lambda)\|F(x) - y\| + L
+    \lambda^\xi \|\Delta x\|^\xi + \lambda \|r_{1y}\|$, $\Psi$ obeys the remark's bound, and $\bar\lambda$ passes
+    (10)."""
+    run = Run(problem := PlantedProblem.draw(K, seed))
+    for step in run.centring_steps:
+        direction = step.details["centring_step"]
+        (x, y), (dx, dy), merit = halves(step.w), halves(direction), run.merit(step.w, step.mu)
+        start, r = sc.norm(problem.F(x) - y), sc.norm(problem.F(x) - y + problem.DF(x) * dx - dy)
+        for t in (mpmath.mpf(1), mpmath.mpf(1) / 8, run.safe_length):
+            gap, infeasibility = map(sc.norm, halves(problem.natural(step.w + direction * t, step.mu)))
+            curvature = t**2 * run.reach**2 * run.beta * (2 * step.mu + 1) / 4
+            factor = 1 - t + curvature + t * mpmath.sqrt(2) * real(THETA)
+            yield sc.at_most(infeasibility, (1 - t) * start + sc.norm(dx * t) ** 2 / 2 + t * r + problem.rounding)
+            yield sc.at_most(gap + infeasibility, factor * merit + problem.rounding)
+        yield sc.at_most(gap + infeasibility, (1 - real(SIGMA) * run.safe_length) * merit + problem.rounding)
