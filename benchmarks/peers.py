@@ -36,11 +36,10 @@ class ConicProgram:
         return found
 
 
-def by_scs(program: ConicProgram, tolerance: float, linear_solver: str = "auto") -> Answer:
+def by_scs(program: ConicProgram, tolerance: float) -> Answer:
     data = {"P": program.P, "A": sparse.csc_matrix(-program.A), "b": -program.b, "c": program.c}
     cone = {"l": program.linear, "s": program.orders}
-    settings = {"eps_abs": tolerance, "eps_rel": tolerance, "linear_solver": linear_solver}
-    found = scs.SCS(data, cone, verbose=False, **settings).solve()
+    found = scs.SCS(data, cone, verbose=False, eps_abs=tolerance, eps_rel=tolerance).solve()
     status = found["info"]["status"].split(" (")[0] + (
         "" if found["info"]["status_val"] in (1, -1, -2) else " inexactly"
     )

@@ -15,10 +15,10 @@ from ..errors import PrecisionError
 from ..sets.smoothing import Smoothing
 from .natural_map import NaturalMap, Point, State
 from .scaling import Scaling, typical_size
-from .step_solver import StepSolver
+from .step_solver import Equation, StepSolver, lag_weight
 
-_FORCING = 0.1
-_BOLD_CUT = 0.15
+_FORCING = 0.05
+_BOLD_CUT = 0.1
 _HALVINGS = 14
 _PATIENCE = 8
 _RESCALING_RATIO = 100
@@ -123,7 +123,7 @@ class Continuation:
         ar, (x, value) = self._ar, self.scaling.pair(point.x, point.value)
         smoothing = self._H.smooth(x - (value - lag) / balance, mu)
         gap = x - smoothing.point
-        merit = ar.sqrt(gap @ gap + lag @ lag * _weight(balance) ** 2 + (self._root * mu) ** 2)
+        merit = ar.sqrt(gap @ gap + lag @ lag * lag_weight(balance) ** 2 + (self._root * mu) ** 2)
         size = max(ar.norm(x), ar.norm(smoothing.point)) or merit
         return _Trial(point, lag, mu, balance, smoothing, gap, merit, size)
 
@@ -149,34 +149,22 @@ class Continuation:
 
     def _step(self, now: _Trial, target: Scalar, shift: Any, reuse: bool) -> tuple[_Trial, float] | Ending:
         """Newton's step for G = 0 and mu = target, shortened until it lowers the merit."""
-        H, smoothing, balance = self._H, now.smoothing, now.balance
-        aim = smoothing.mu_derivative(now.mu) * (target - now.mu) - now.gap
-        if balance != 1:
-            # The same p has the Jacobian (I + balance mu^2 Hess f)^-1 here, which is in the scale of M.
-            smoothing = H.smooth(smoothing.point + balance * smoothing.normal, now.mu * H.ar.sqrt(H.ar.number(balance)))
-        force = (balance - shift) * aim - self._steps.product(aim) - now.lag
-        forcing = _FORCING if now.merit > now.size / 1000 else _FORCING / 10
-        found = self._steps.solve(smoothing.apply, force, forcing * now.merit / _weight(balance), shift, reuse)
-        if found is None:
+        H, forcing = self._H, _FORCING if now.merit > now.size / 1000 else _FORCING / 5
+        aim = now.smoothing.mu_derivative(now.mu) * (target - now.mu) - now.gap
+        equation = Equation(now.smoothing, now.mu, now.balance, shift, now.lag, aim, forcing * now.merit)
+        if (found := self._steps.solve(equation, reuse)) is None:
             return Ending.SINGULAR
-        step, ending = (aim + found.u) / self.scaling.stretch, Ending.UNDEFINED
-        lag = 0 * aim if balance == 1 else -found.error
+        step, ending = found.u / self.scaling.stretch, Ending.UNDEFINED
         for length in (0.5**halvings for halvings in range(_HALVINGS)):
             point = H.point(now.point.x + length * step)
             if not H.is_finite(point):
                 continue
             ending = Ending.SLOW
+            lag, mu = (1 - length) * now.lag + length * found.lag, (1 - length) * now.mu + length * target
             try:
-                trial = self._trial(
-                    point, now.lag + length * (lag - now.lag), (1 - length) * now.mu + length * target, balance
-                )
+                trial = self._trial(point, lag, mu, now.balance)
             except PrecisionError:
                 continue
             if trial.merit < (1 - length / 10_000) * now.merit:
                 return trial, length
         return ending
-
-
-def _weight(balance: float) -> float:
-    """The lag's weight in the merit: a compromise between the scale of M and that of the balanced y."""
-    return balance**-0.75

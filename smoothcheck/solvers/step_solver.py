@@ -1,21 +1,25 @@
-"""The linear algebra of the automatic method: (I - D + D M) u = D force, by the cheapest means that works.
+"""The linear algebra of the automatic method. A large system is solved by the first of these that works:
 
-A large system is first given to a Krylov method, for about as long as a factorisation would take. Once that
-fails, matrices are factorised, and each factorisation preconditions the next steps for as long as it is good.
+1. conjugate gradients or GMRES, preconditioned by Dp alone;
+2. GMRES preconditioned by (M + balance I)^-1, for a constant M, so that one factorisation serves many steps;
+3. a factorisation of the Newton matrix, which then preconditions the next steps for as long as it is good.
+
+Each is given about the time that setting up the next would take, and is not tried again once it has failed.
 """
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import blas, lapack
-from scipy.sparse.linalg import LinearOperator, splu
 
 from ..arithmetic.exact import Array, Scalar
 from ..errors import PrecisionError
-from ..sets.smoothing import LinearMap
+from ..sets.smoothing import Smoothing
+from .jacobian import Inverse, Jacobian
 from .krylov import limited_gmres, smoothed_conjugate_gradients
 from .natural_map import NaturalMap
 from .scaling import block_sizes
@@ -26,133 +30,140 @@ _LARGEST_SPARSE_BLOCK = 100
 _SPARSE_KRYLOV_STEPS = 150
 _MOST_KRYLOV_STEPS = 2000
 _REUSE_STEPS = 8
+_STALE_BALANCE = 3
+
+
+@dataclass(frozen=True)
+class Equation:
+    """(I - D) u + D ((M + shift I) u + lag) / balance = aim for D = Dp, with a residual of about `tolerance`."""
+
+    smoothing: Smoothing
+    mu: Scalar
+    balance: float
+    shift: Scalar
+    lag: Array
+    aim: Array
+    tolerance: Scalar
 
 
 class Step(NamedTuple):
     u: Array
-    error: Array
-    """What an inexact u leaves of the right side."""
+    lag: Array
+    """What y should then lag behind F(x), if the step is inexact."""
+
+
+def lag_weight(balance: float) -> float:
+    """The weight of a lag beside a gap: a compromise between the scale of M and that of the balanced y."""
+    return balance**-0.75
 
 
 class StepSolver:
     """Newton systems with one set K and a slowly changing Jacobian."""
 
     def __init__(self, H: NaturalMap) -> None:
-        self._H, self._dim = H, H.K.dim
-        self._sizes = block_sizes(H.K)
-        self._inverse: Callable[[Array], Array] | None = None
-        self._jacobian: _Jacobian
+        self._H, self._dim, self._sizes = H, H.K.dim, block_sizes(H.K)
+        self._is_large = H.ar.bits <= 53 and self._dim > _SMALL
+        self._tries_plain, self._tries_resolvent = self._is_large, self._is_large and H.is_affine
+        self._inverse: Inverse | None = None
+        self._resolvent: tuple[float, Inverse] | None = None
         self.krylov_steps = self.factorisations = 0
 
     def use(self, M: Any) -> None:
-        self._jacobian = _Jacobian(M)
+        self._M = Jacobian(M)
+        self._is_sparse = sparse.issparse(M) and self._is_large and self._sizes.max() <= _LARGEST_SPARSE_BLOCK
+        self._can_factorise = self._is_sparse or self._dim <= _LARGEST_DENSE or isinstance(M, np.ndarray)
+        self._tries_resolvent &= not self._is_sparse
 
-    def product(self, h: Array) -> Array:
-        return self._jacobian.matrix @ h
-
-    def solve(self, D: LinearMap, force: Array, tolerance: Scalar, shift: Scalar, reuse: bool) -> Step | None:
-        """The step for M + shift I, or None if the matrix is singular. `reuse` allows an old factorisation."""
-        H, right = self._H, D(force)
-        H.newton_steps += 1
-        if H.ar.bits <= 53 and self._dim > _SMALL and (reuse or self._inverse is None):
-            step = self._iterate(D, force, right, tolerance, shift)
-            if np.linalg.norm(step.error) <= 2 * tolerance or not self._can_factorise():
+    def solve(self, equation: Equation, reuse: bool) -> Step | None:
+        """The step, or None if the matrix is singular. `reuse` says that little has changed since the last."""
+        self._H.newton_steps += 1
+        if self._tries_plain:
+            step, met = self._by_plain_krylov(equation)
+            if met or not self._can_factorise:
                 return step
-        self.factorisations += 1
-        try:
-            self._inverse = (self._factorise_sparse if self._is_sparse() else self._factorise_dense)(D, shift)
-            u = self._inverse(right)
-        except PrecisionError:
-            return None
-        return Step(u, 0 * u) if H.ar.is_finite(u) else None
-
-    def _is_sparse(self) -> bool:
-        small_blocks = self._sizes.max() <= _LARGEST_SPARSE_BLOCK
-        return bool(sparse.issparse(self._jacobian.matrix) and self._dim > _SMALL and small_blocks)
-
-    def _can_factorise(self) -> bool:
-        return self._dim <= _LARGEST_DENSE or isinstance(self._jacobian.matrix, np.ndarray) or self._is_sparse()
-
-    def _iterate(self, D: LinearMap, force: Array, right: Array, tolerance: float, shift: float) -> Step:
-        jacobian, inverse = self._jacobian, self._inverse
-
-        def excess(h: Array, product: Callable[[Array], Array] = jacobian.matrix.__matmul__) -> Array:
-            self._H.watch_clock()
-            self.krylov_steps += 1
-            return product(h) - (1 - shift) * h
-
-        def newton(h: Array) -> Array:
-            return h + D(excess(h))
-
-        budget = _SPARSE_KRYLOV_STEPS if self._is_sparse() else self._dim // 2
-        budget = budget if self._can_factorise() else _MOST_KRYLOV_STEPS
-        u = None
-        if inverse is not None:
-            u = inverse(limited_gmres(lambda h: newton(inverse(h)), right, tolerance / 10, _REUSE_STEPS))
-        elif jacobian.is_symmetric:
-            u = smoothed_conjugate_gradients(
-                partial(excess, product=jacobian.quick_product), D, force, tolerance, budget
-            )
+            self._tries_plain = False
+        right, u = equation.aim - equation.smoothing.apply(equation.lag) / equation.balance, None
+        if self._tries_resolvent:
+            with suppress(PrecisionError):
+                u = self._by_resolvent(equation, right)
+            self._tries_resolvent = u is not None
+        elif reuse and self._is_large and self._inverse:
+            u = self._by_old_inverse(equation, right, self._inverse)
         if u is None:
-            u = limited_gmres(newton, right, tolerance, budget // 2)
-        return Step(u, right - newton(u))
+            with suppress(PrecisionError):
+                u = self._by_factorisation(equation, right)
+        return Step(u, 0 * u) if u is not None and self._H.ar.is_finite(u) else None
 
-    def _factorise_dense(self, D: LinearMap, shift: Scalar) -> Callable[[Array], Array]:
-        ar, diagonal = self._H.ar, np.diag_indices(self._dim)
-        columns = self._jacobian.dense.T.copy()
-        columns[diagonal] += shift - 1
-        matrix = D(columns).T
-        matrix[diagonal] += 1
-        if ar.bits > 53:
-            return lambda right: ar.solve(matrix, right)
-        factors, pivots, singular = lapack.dgetrf(matrix, overwrite_a=True)
-        if singular:
-            raise PrecisionError("the Newton matrix is singular")
-        return lambda right: lapack.dgetrs(factors, pivots, right)[0]
+    def _by_plain_krylov(self, equation: Equation) -> tuple[Step, bool]:
+        """In the scale of M, where Dp is a good preconditioner: (M + balance mu^2 Hess f) (u - aim) = force."""
+        smoothing, balance, M = equation.smoothing, equation.balance, self._M
+        if balance != 1:
+            smoothing = self._H.smooth(smoothing.point + balance * smoothing.normal, equation.mu * balance**0.5)
+        D, tolerance = smoothing.apply, equation.tolerance / lag_weight(balance)
+        force = (balance - equation.shift) * equation.aim - M.matrix @ equation.aim - equation.lag
 
-    def _factorise_sparse(self, D: LinearMap, shift: float) -> Callable[[Array], Array]:
-        identity = sparse.eye_array(self._dim)
-        matrix = identity + _block_diagonal(D, self._sizes) @ (self._jacobian.matrix + (shift - 1) * identity)
-        # A symmetric M makes the matrix a row scaling of a symmetric one, whose ordering halves the fill.
-        options = {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 1e-3, "options": {"SymmetricMode": True}}
-        definite = self._jacobian.is_symmetric and self._jacobian.matrix.diagonal().min() > 0
-        try:
-            return splu(sparse.csc_array(matrix), **(options if definite else {})).solve
-        except RuntimeError:
-            raise PrecisionError("the Newton matrix is singular") from None
+        def excess(h: Array, product: Callable[[Array], Array] = M.matrix.__matmul__) -> Array:
+            self._count()
+            return product(h) - (1 - equation.shift) * h
 
+        u, right, budget = None, D(force), self._plain_budget()
+        if M.is_symmetric:
+            rough = partial(excess, product=M.rough_symmetric_product)
+            u = smoothed_conjugate_gradients(rough, D, force, tolerance, budget)
+        if u is None:
+            u = limited_gmres(lambda h: h + D(excess(h)), right, tolerance, budget // 2)
+        error = right - u - D(excess(u))
+        step = Step(equation.aim + u, -error if balance != 1 else 0 * u)
+        return step, bool(np.linalg.norm(error) <= 2 * tolerance)
 
-class _Jacobian:
-    """A dense, sparse or operator M, with what is worth knowing about it."""
+    def _plain_budget(self) -> int:
+        if not self._can_factorise:
+            return _MOST_KRYLOV_STEPS
+        return _SPARSE_KRYLOV_STEPS if self._is_sparse else 20 + self._dim // (40 if self._tries_resolvent else 4)
 
-    def __init__(self, matrix: Any) -> None:
-        self.matrix = matrix
+    def _by_resolvent(self, equation: Equation, right: Array) -> Array | None:
+        """This is GMRES on Douglas and Rachford's splitting. For u = (M + c I)^-1 c v, M u is c (v - u) for free."""
+        wanted = equation.balance + equation.shift
+        if self._resolvent is None or not 1 / _STALE_BALANCE < self._resolvent[0] / wanted < _STALE_BALANCE:
+            self.factorisations += 1
+            self._resolvent = wanted, self._M.rough_resolvent(wanted)
+        c, resolvent = self._resolvent
 
-    @cached_property
-    def dense(self) -> Array:
-        if isinstance(self.matrix, LinearOperator):
-            return self.matrix @ np.eye(self.matrix.shape[0])
-        return self.matrix.toarray() if sparse.issparse(self.matrix) else self.matrix
+        def apply(v: Array) -> Array:
+            self._count()
+            u = c * resolvent(v)
+            return u + equation.smoothing.apply(
+                c / equation.balance * v - (1 + (c - equation.shift) / equation.balance) * u
+            )
 
-    @cached_property
-    def is_symmetric(self) -> bool:
-        u, v = np.random.default_rng(0).standard_normal((2, self.matrix.shape[0]))
-        image = self.matrix @ u
-        return bool(abs(v @ image - u @ (self.matrix @ v)) <= 1e-10 * np.linalg.norm(image))
+        # The second pass makes up for float32.
+        u, error = 0 * right, right
+        for _ in range(2):
+            size = np.linalg.norm(error) or 1.0
+            u = u + size * c * resolvent(limited_gmres(apply, error / size, equation.tolerance / size, self._dim // 8))
+            error = right - self._product(equation, u)
+            if np.linalg.norm(error) <= 2 * equation.tolerance:
+                return u
+        return None
 
-    @cached_property
-    def quick_product(self) -> Callable[[Array], Array]:
-        """A dense product is bound by memory, and one triangle in float32 is ample for an inexact step."""
-        if not isinstance(self.matrix, np.ndarray):
-            return self.matrix.__matmul__
-        single = self.matrix.astype(np.float32, order="C").T
-        return lambda h: blas.ssymv(1, single, h.astype(np.float32), lower=True)
+    def _by_old_inverse(self, equation: Equation, right: Array, inverse: Inverse) -> Array | None:
+        tolerance = equation.tolerance / 10
+        u = inverse(limited_gmres(lambda v: self._product(equation, inverse(v)), right, tolerance, _REUSE_STEPS))
+        return u if np.linalg.norm(right - self._product(equation, u)) <= 2 * tolerance else None
 
+    def _by_factorisation(self, equation: Equation, right: Array) -> Array:
+        self.factorisations += 1
+        self._inverse, terms = None, (equation.smoothing.apply, equation.shift, equation.balance)
+        if self._is_sparse:
+            self._inverse = self._M.sparse_newton_inverse(self._sizes, *terms)
+        else:
+            self._inverse = self._M.dense_newton_inverse(self._H.ar, *terms)
+        return self._inverse(right)
 
-def _block_diagonal(D: LinearMap, sizes: Array) -> Any:
-    """D as a sparse matrix. Probe k holds the k-th unit vector of every block at once."""
-    starts, orders = np.repeat(np.cumsum(sizes) - sizes, sizes), np.repeat(sizes, sizes)
-    offsets = np.arange(sizes.max())[:, None]
-    images = D((np.arange(len(starts)) - starts == offsets).astype(float))
-    offset, row = np.nonzero(offsets < orders)
-    return sparse.csr_array((images[offset, row], (row, starts[row] + offset)), shape=(len(starts),) * 2)
+    def _product(self, equation: Equation, u: Array) -> Array:
+        self._count()
+        return u + equation.smoothing.apply((self._M.matrix @ u + equation.shift * u) / equation.balance - u)
+
+    def _count(self) -> None:
+        self._H.watch_clock()
+        self.krylov_steps += 1
