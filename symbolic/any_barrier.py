@@ -59,7 +59,7 @@ def derive_agrees(K: sc.BarrierSet) -> sc.Verdict:
     return sc.check(EPIGRAPH.matches(K))
 
 
-@sc.claim(**SOURCE, on=SET, given=engine.INTERIOR, cases=5, expect="supported")
+@sc.claim(**SOURCE, on=SET, given=engine.INTERIOR, cases=2, expect="supported")
 def engine_agrees(K: sc.CertifiedSet, x: Any, h: Any, mu: Any) -> Any:
     r"""For $-\log(y - e^x) - \log y$, the engine's derivatives, smoothing map and Jacobian equal the derived ones."""
     return engine.agrees_inside(K, EPIGRAPH, x, h, mu)

@@ -9,6 +9,7 @@ import sympy as sp
 import smoothcheck as sc
 
 mu = sp.Symbol("mu", positive=True)
+derived = cache(sc.derive)
 
 
 def vector(name: str, length: int, **assumptions: bool) -> sp.Matrix:
@@ -68,7 +69,7 @@ class Barrier:
 
     def matches(self, K: sc.ConvexSet) -> list[Any]:
         """Equalities between these derivatives and those that `sc.derive` shows."""
-        shown = sc.derive(K)
+        shown = derived(K)
         symbols, ours = [*shown.variables, *shown.direction], [*self.x, *self.h]
         names = ("gradient", "hessian", "third")
         return [sc.equal(at(getattr(shown, name), symbols, ours), getattr(self, name)) for name in names]

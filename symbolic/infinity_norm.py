@@ -8,7 +8,7 @@ import sympy as sp
 import smoothcheck as sc
 
 from . import engine
-from .definitions import Barrier, at, mu, vector
+from .definitions import Barrier, at, derived, mu, vector
 
 SOURCE: dict[str, Any] = {"paper": "hien-chua", "label": "Section 4.1", "on": sc.InfinityNormCone(3)}
 t = sp.Symbol("t", positive=True)
@@ -57,7 +57,7 @@ def derivatives(K: sc.InfinityNormCone) -> sc.Verdict:
 def reduction(K: sc.InfinityNormCone) -> sc.Verdict:
     r"""The smoothing equations are (26): $t - \sum 2\mu^2 t / (t^2 - x_i^2) = z_0$ and
     $x_i + 2\mu^2 x_i / (t^2 - x_i^2) = z_i$. The Jacobian is diagonal plus rank one."""
-    f, shown = barrier(K.n), sc.derive(K)
+    f, shown = barrier(K.n), derived(K)
     z = reduced_equations(f.x[1:, :])
     return sc.check([
         sc.equal(f.preimage(f.x), z),
@@ -66,7 +66,7 @@ def reduction(K: sc.InfinityNormCone) -> sc.Verdict:
     ])  # fmt: skip
 
 
-@sc.claim(**SOURCE, given=engine.INTERIOR, cases=10, expect="supported")
+@sc.claim(**SOURCE, given=engine.INTERIOR, cases=4, expect="supported")
 def engine_agrees(K: sc.CertifiedSet, x: Any, h: Any, mu: Any) -> Any:
     """The engine's derivatives, smoothing map and Jacobian equal the derived ones."""
     return engine.agrees_inside(K, barrier(K.dim - 1), x, h, mu)

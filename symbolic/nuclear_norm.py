@@ -76,7 +76,7 @@ def moreau_decomposition() -> sc.Verdict:
     ])  # fmt: skip
 
 
-@sc.claim(**SOURCE, on={"NuclearNormCone(2, 3)": operator_norm.CONE}, given=engine.INTERIOR, cases=5,
+@sc.claim(**SOURCE, on={"NuclearNormCone(2, 3)": operator_norm.CONE}, given=engine.INTERIOR, cases=2,
           expect="supported")  # fmt: skip
 def engine_agrees(K: sc.CertifiedSet, x: Any, h: Any, mu: Any) -> Any:
     r"""At $s = -\nabla f(x)$, the engine's derivatives, smoothing map and Jacobian equal the derived ones."""

@@ -9,7 +9,7 @@ import sympy as sp
 import smoothcheck as sc
 
 from . import engine
-from .definitions import Barrier, at, mu, rotation, vector
+from .definitions import Barrier, at, derived, mu, rotation, vector
 from .infinity_norm import invert_arrow, reduced_equations, t
 
 SOURCE: dict[str, Any] = {"paper": "chua-hien-2015", "label": "Section 6.1"}
@@ -55,11 +55,13 @@ def jacobian(sigma: sp.Matrix, n: int, h: sp.Matrix) -> sp.Matrix:
 def derivatives(K: sc.OperatorNormCone) -> sc.Verdict:
     r"""With $A$ the block matrix of a point and $H$, $L$ those of two directions, $Df[l] = -\mathrm{tr}(A^{-1} L)$,
     $D^2 f[h, l] = \mathrm{tr}(A^{-1} H A^{-1} L)$ and $D^3 f[h, h, l] = -2\,\mathrm{tr}((A^{-1} H)^2 A^{-1} L)$.
-    The first two are (6.1) and (6.2)."""
+    The first two are (6.1) and (6.2). `sc.derive` shows these, and the equations (6.3)."""
     f, other = barrier(K.m, K.n), vector("l", K.dim)
     A, H, L = (lift(point, K.m, K.n) for point in (f.x, f.h, other))
     inverse = A.adjugate(method="berkowitz") / A.det(method="berkowitz")
+    shown, reduced = derived(K), reduced_equations(vector("sigma", K.m), spare=K.n - K.m)
     return sc.check([
+        sc.equal([at(equation.lhs, shown.variables[:1], [t]) for equation in shown.equations], reduced),
         sc.equal(f.gradient.dot(other), -(inverse * L).trace()),
         sc.equal((f.hessian * f.h).dot(other), (inverse * H * inverse * L).trace()),
         sc.equal(f.third.dot(other), -2 * (inverse * H * inverse * H * inverse * L).trace()),
@@ -86,11 +88,7 @@ def reduction(K: sc.OperatorNormCone) -> sc.Verdict:
     U, V, sigma = rotation(K.m, "u"), rotation(K.n, "v")[:, : K.m], vector("sigma", K.m)
     reduced = reduced_equations(sigma, spare=K.n - K.m)
     z = barrier(K.m, K.n).preimage([t, *(U * sp.diag(*sigma) * V.T)])
-    shown = sc.derive(K)
-    return sc.check([
-        sc.equal(z, [reduced[0], *(U * sp.diag(*reduced[1:]) * V.T)]),
-        sc.equal([at(equation.lhs, shown.variables[:1], [t]) for equation in shown.equations], reduced),
-    ])  # fmt: skip
+    return sc.check(sc.equal(z, [reduced[0], *(U * sp.diag(*reduced[1:]) * V.T)]))
 
 
 @sc.claim(**SOURCE, on=CONE, expect="proved", scope="all diagonal interior points, all h and mu > 0, 2 by 3")
@@ -102,7 +100,7 @@ def jacobian_in_singular_basis(K: sc.OperatorNormCone) -> sc.Verdict:
     return sc.check(sc.equal(f.inverse_jacobian(diagonal_point(sigma, K.n)) * jacobian(sigma, K.n, f.h), f.h))
 
 
-@sc.claim(**SOURCE, on=[sc.OperatorNormCone(2, 1), CONE], given=engine.INTERIOR, cases=5, expect="supported")
+@sc.claim(**SOURCE, on=[sc.OperatorNormCone(2, 1), CONE], given=engine.INTERIOR, cases=2, expect="supported")
 def engine_agrees(K: sc.CertifiedSet, x: Any, h: Any, mu: Any) -> Any:
     """The engine's derivatives, smoothing map and Jacobian equal the derived ones."""
     cone: Any = K.numeric

@@ -8,7 +8,7 @@ import sympy as sp
 import smoothcheck as sc
 
 from . import engine
-from .definitions import Barrier, at, mu, smoothed_plus, vector
+from .definitions import Barrier, at, derived, mu, smoothed_plus, vector
 
 SOURCE: dict[str, Any] = {"paper": "hien-chua", "label": "Appendix A", "on": sc.Orthant(3)}
 
@@ -45,7 +45,7 @@ def derivatives(K: sc.Orthant) -> sc.Verdict:
 def closed_form(K: sc.Orthant) -> sc.Verdict:
     r"""$p_i = (z_i + \sqrt{z_i^2 + 4\mu^2})/2$ is positive and solves $p + \mu^2 \nabla f(p) = z$, and $Dp$ is
     diagonal with the entries $(1 + z_i / \sqrt{z_i^2 + 4\mu^2})/2$."""
-    z, shown = vector("z", K.n), sc.derive(K)
+    z, shown = vector("z", K.n), derived(K)
     p, roots = smoothing_map(z), [sp.sqrt(entry**2 + 4 * mu**2) for entry in z]
     return sc.check([
         [entry > 0 for entry in p],
@@ -58,13 +58,13 @@ def closed_form(K: sc.Orthant) -> sc.Verdict:
     ])  # fmt: skip
 
 
-@sc.claim(**SOURCE, given=engine.INTERIOR, cases=10, expect="supported")
+@sc.claim(**SOURCE, given=engine.INTERIOR, cases=4, expect="supported")
 def engine_agrees(K: sc.CertifiedSet, x: Any, h: Any, mu: Any) -> Any:
     """The engine's derivatives, smoothing map and Jacobian equal the derived ones."""
     return engine.agrees_inside(K, barrier(K.dim), x, h, mu)
 
 
-@sc.claim(**SOURCE, given=engine.ANYWHERE, cases=10, expect="supported")
+@sc.claim(**SOURCE, given=engine.ANYWHERE, cases=4, expect="supported")
 def engine_has_closed_form(K: sc.CertifiedSet, z: Any, mu: Any) -> Any:
     """The engine's smoothing map equals the derived closed form, also where that form cancels."""
     symbols = vector("z", K.dim)

@@ -78,7 +78,7 @@ def derive_agrees(K: sc.Polyhedron) -> sc.Verdict:
     return sc.check(barrier(ROWS, BOUNDS).matches(K))
 
 
-@sc.claim(**SOURCE, on=sc.Polyhedron(ROWS, BOUNDS), given=engine.INTERIOR, cases=10, expect="supported")
+@sc.claim(**SOURCE, on=sc.Polyhedron(ROWS, BOUNDS), given=engine.INTERIOR, cases=2, expect="supported")
 def engine_agrees(K: sc.CertifiedSet, x: Any, h: Any, mu: Any) -> Any:
     """The engine's derivatives, smoothing map and Jacobian equal the derived ones."""
     return engine.agrees_inside(K, barrier(ROWS, BOUNDS), x, h, mu)

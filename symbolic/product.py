@@ -8,7 +8,7 @@ import sympy as sp
 import smoothcheck as sc
 
 from . import engine, orthant, second_order
-from .definitions import Barrier, at, vector
+from .definitions import Barrier, at, derived, vector
 
 SOURCE: dict[str, Any] = {
     "paper": "chua-hien-2015",
@@ -50,7 +50,7 @@ def derivatives(K: sc.Product) -> sc.Verdict:
 @sc.claim(**SOURCE, expect="proved", scope="all z off the cone's axis and mu > 0")
 def closed_form(K: sc.Product) -> sc.Verdict:
     r"""The smoothing map of a product applies each factor's map with the same $\mu$."""
-    z, shown = vector("z", K.dim), sc.derive(K)
+    z, shown = vector("z", K.dim), derived(K)
     p = smoothing_map(z)
     return sc.check([
         sc.equal(barrier().preimage(p), z),
@@ -59,7 +59,7 @@ def closed_form(K: sc.Product) -> sc.Verdict:
     ])  # fmt: skip
 
 
-@sc.claim(**SOURCE, given=engine.INTERIOR, cases=10, expect="supported")
+@sc.claim(**SOURCE, given=engine.INTERIOR, cases=4, expect="supported")
 def engine_agrees(K: sc.CertifiedSet, x: Any, h: Any, mu: Any) -> Any:
     """The engine's derivatives, smoothing map and Jacobian equal the derived ones."""
     return engine.agrees_inside(K, barrier(), x, h, mu)

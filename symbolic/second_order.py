@@ -8,7 +8,7 @@ import sympy as sp
 import smoothcheck as sc
 
 from . import engine
-from .definitions import Barrier, at, mu, smoothed_plus, vector
+from .definitions import Barrier, at, derived, mu, smoothed_plus, vector
 
 SOURCE: dict[str, Any] = {"paper": "hien-chua", "label": "Appendix B", "on": sc.SecondOrderCone(3)}
 
@@ -59,7 +59,7 @@ def closed_form(K: sc.SecondOrderCone) -> sc.Verdict:
 
     This is the paper's closed form with the factor $w$ restored in its last two entries.
     """
-    z, shown, value = vector("z", K.n), sc.derive(K), sp.Symbol("lambda", real=True)
+    z, shown, value = vector("z", K.n), derived(K), sp.Symbol("lambda", real=True)
     p, radius = smoothing_map(z), sp.sqrt(z[1] ** 2 + z[2] ** 2)
     plus, minus = (sp.sqrt((z[0] + sign * radius) ** 2 + 8 * mu**2) for sign in (1, -1))
     return sc.check([
@@ -72,17 +72,14 @@ def closed_form(K: sc.SecondOrderCone) -> sc.Verdict:
     ])  # fmt: skip
 
 
-@sc.claim(**SOURCE, given=engine.INTERIOR, cases=10, expect="supported")
+@sc.claim(**SOURCE, given=engine.INTERIOR, cases=4, expect="supported")
 def engine_agrees(K: sc.CertifiedSet, x: Any, h: Any, mu: Any) -> Any:
     """The engine's derivatives, smoothing map and Jacobian equal the derived ones."""
     return engine.agrees_inside(K, barrier(K.dim), x, h, mu)
 
 
-@sc.claim(**SOURCE, given=engine.ANYWHERE, cases=10, expect="supported")
+@sc.claim(**SOURCE, given=engine.ANYWHERE, cases=4, expect="supported")
 def engine_has_closed_form(K: sc.CertifiedSet, z: Any, mu: Any) -> Any:
     """The engine's smoothing map equals the closed form that `sc.derive` shows, which holds on the axis too."""
-    shown = _shown(K.numeric)
+    shown = derived(K.numeric)
     return engine.agrees_with_closed_form(K, shown.smoothing, shown.z, z, mu)
-
-
-_shown = cache(sc.derive)

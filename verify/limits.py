@@ -30,6 +30,11 @@ def limit_point(K: sc.CertifiedSet, z: Any, d: Any, powers: tuple[int, int], dep
     return K.numeric.jacobian(z + scale ** powers[0] * d, scale ** powers[1], K.digits + 15)
 
 
+def above_rounding(K: sc.CertifiedSet, error: Any) -> Any:
+    """An error computed to the lasting digits, or 0 if it is no more than their rounding."""
+    return error if error > mpmath.mpf(10) ** (10 - lasting_digits(K)) else 0
+
+
 def oblique(dim: int, turn: int = 0) -> Any:
     """A fixed direction that is aligned with no face."""
     return np.array([fmpq(round(1000 * np.sin((k + 1 + turn) ** 2 * (turn + 1.3))), 997) for k in range(dim)])
@@ -42,9 +47,20 @@ def real(values: Any) -> Any:
 
 
 def eigenspace(matrix: mpmath.matrix, threshold: Any, above: bool) -> mpmath.matrix:
-    """The projector onto the eigenvectors of a symmetric matrix whose eigenvalues are above, or below, a threshold."""
-    values, vectors = mpmath.eigsy(matrix)
-    return vectors * mpmath.diag([int((value > threshold) == above) for value in values]) * vectors.T
+    """The projector onto the eigenvectors of a symmetric matrix whose eigenvalues are above, or below, a threshold.
+
+    Each eigenvalue must be far from the threshold in size. The first space is then the range of the matrix, which
+    pivoted Gram-Schmidt finds many times faster than mpmath's eigensolver.
+    """
+    rest = np.array(matrix.tolist(), dtype=object)
+    projector = 0 * rest
+    for _ in range(len(rest)):
+        longest = max(rest, key=lambda row: mpmath.fdot(row, row))
+        if (length := mpmath.norm(longest)) <= threshold:
+            break
+        unit = longest / length
+        rest, projector = rest - np.outer(rest @ unit, unit), projector + np.outer(unit, unit)
+    return mpmath.matrix((projector if above else np.eye(len(rest), dtype=object) - projector).tolist())
 
 
 def null_space(matrix: mpmath.matrix, digits: int) -> mpmath.matrix:

@@ -16,7 +16,8 @@ OPERATOR_NORM = sc.OperatorNormCone(2, 3)
 NUCLEAR_NORM = sc.NuclearNormCone(2, 3)
 PRODUCT = sc.Product(sc.Orthant(1), sc.SecondOrderCone(3))
 # Three rows meet at the origin, so the multipliers there are not unique.
-POLYHEDRON = sc.Polyhedron([[1, 0], [0, 1], [1, 1], [-1, -2]], [0, 0, 0, -4])
+ROWS, BOUNDS = [[1, 0], [0, 1], [1, 1], [-1, -2]], [0, 0, 0, -4]
+POLYHEDRON = sc.Polyhedron(ROWS, BOUNDS)
 PARABOLA = sc.BarrierSet(-sp.log(y - x**2), [x, y], [0, 1], theta=1)
 TYPED_CONE = sc.BarrierSet(-sp.log(t**2 - x**2 - y**2), [t, x, y], [1, 0, 0], theta=2)
 

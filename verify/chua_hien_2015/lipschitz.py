@@ -8,6 +8,7 @@ from flint import arb
 import smoothcheck as sc
 
 from ..sets import ALL_CONES, ALL_SETS, ORTHANT, x
+from ..symbols import mu, reals, symmetric, vector
 
 SOURCE: dict[str, Any] = {"paper": "chua-hien-2015", "label": "Theorem 3.4"}
 
@@ -16,8 +17,8 @@ def root_theta(K: sc.CertifiedSet) -> arb:
     return arb(K.theta).sqrt()
 
 
-@sc.claim(**SOURCE, on=ALL_SETS, given={"z": sc.points(), "mu": sc.mus(), "nu": sc.mus()}, expect="supported",
-          figure="The change of p with mu as a share of its bound, in every case tried")  # fmt: skip
+@sc.claim(**SOURCE, on=ALL_SETS, given={"z": sc.points(), "mu": sc.mus(), "nu": sc.mus()}, cases=12,
+          expect="supported", figure="The change of p with mu as a share of its bound, in every case tried")  # fmt: skip
 def lipschitz_in_mu(K: sc.CertifiedSet, z: Any, mu: Any, nu: Any) -> Any:
     r"""For a barrier with parameter $\vartheta$, $\|p_\mu(z) - p_\nu(z)\| \le \sqrt{\vartheta} \, |\mu - \nu|$,
     and so $\|\partial_\mu p_\mu(z)\| \le \sqrt{\vartheta}$."""
@@ -55,3 +56,39 @@ def lipschitz_without_parameter(K: sc.CertifiedSet, mu: Any) -> Any:
     The paper does not say this. Here $p_\mu(0) = \mu^{2/3}$, so no constant would do: the hypothesis is needed.
     """
     return sc.at_most(sc.norm(K.mu_derivative([0], mu)), 10**6)
+
+
+@sc.claim(**SOURCE, expect="proved", rests_on=["any_barrier.implicit_derivatives"],
+          scope="every barrier with a parameter, reduced to the eigenvalues of its Hessian")  # fmt: skip
+def lipschitz_for_any_barrier() -> sc.Verdict:
+    r"""$\|\partial_\mu p_\mu(z)\|^2 \le \vartheta$.
+
+    A finite parameter puts the gradient in the Hessian's range, so in its eigenbasis $g_i = \lambda_i h_i$. Entry $i$
+    of $\partial_\mu p$ is $-2\mu g_i / (1 + \mu^2 \lambda_i)$, whose square is at most $\lambda_i h_i^2$. The sum $S$ of
+    those is both $\langle g, h \rangle$ and $\langle h, \nabla^2 f h \rangle$, so Definition 3.3 gives
+    $S^2 \le \vartheta S$.
+    """
+    (eigenvalue, total, theta), h = reals("lambda S theta", nonnegative=True), reals("h")
+    return sc.check([
+        (2 * mu * eigenvalue * h / (1 + mu**2 * eigenvalue)) ** 2 <= eigenvalue * h**2,
+        sp.Implies(total**2 <= theta * total, total <= theta),
+    ])  # fmt: skip
+
+
+@sc.claim(**SOURCE, expect="proved", scope="every barrier: each identity is a sum over coordinates")
+def lipschitz_by_monotonicity() -> sc.Verdict:
+    r"""The paper's proof: $\vartheta(\mu - \nu)^2 - \|p_\mu - p_\nu\|^2$ is the monotonicity product of the map
+    $(x, \mu) \mapsto (\mu^2 \nabla f(x), \vartheta\mu)$, and the form of that map's Jacobian at $(h, \tau)$ is a square
+    plus $\mu^2 (\vartheta \langle h, \nabla^2 f h \rangle - \langle \nabla f, h \rangle^2) / \vartheta$.
+
+    The Jacobian's last component is read as $\vartheta\tau$, as the paper's next display has it.
+    """
+    (nu, theta), tau = reals("nu theta", positive=True), reals("tau")
+    z, g, other, h = (vector(name, 2) for name in "zgkh")
+    change, H = (z - mu**2 * g) - (z - nu**2 * other), symmetric("H", 2)
+    return sc.check([
+        sc.equal(theta * (mu - nu) ** 2 - change.dot(change),
+                 change.dot(mu**2 * g - nu**2 * other) + (mu - nu) * (theta * mu - theta * nu)),
+        sc.equal(h.dot(mu**2 * H * h + 2 * mu * g * tau) + tau * theta * tau,
+                 (theta * tau + mu * g.dot(h)) ** 2 / theta + mu**2 / theta * (theta * h.dot(H * h) - g.dot(h) ** 2)),
+    ])  # fmt: skip

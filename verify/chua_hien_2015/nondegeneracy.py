@@ -23,6 +23,7 @@ from ..sets import (
     SECOND_ORDER,
     SEMIDEFINITE,
 )
+from ..symbols import reals, vanishes
 
 THEOREM_4_4: dict[str, Any] = {"paper": "chua-hien-2015", "label": "Theorem 4.4"}
 THEOREM_6_3: dict[str, Any] = {"paper": "chua-hien-2015", "label": "Theorem 6.3", "on": CONES, "cases": 1}
@@ -50,6 +51,8 @@ def inverse_norms(K: sc.CertifiedSet, solution: Any, M: Any, powers: tuple[int, 
 
 def stays_nonsingular(K: sc.CertifiedSet, solution: Any, B: Any) -> Any:
     faces = complementary_faces(K, solution)
+    # The space has room for a nondegenerate L only if the faces are small enough.
+    sc.assume(sum(map(dimension, faces)) <= K.dim)
     # The least rank that can be nondegenerate: no help comes from strong monotonicity.
     M = monotone(B, dimension(faces[1]))
     sc.assume(degeneracy_gap(faces, M) > 1e-6)
@@ -74,7 +77,7 @@ def criterion(M: Any, eigenvalues: Any) -> Any:
     return sc.equal(int(singular), int(meets))
 
 
-@sc.claim(**THEOREM_4_4, expect="supported", given={
+@sc.claim(**THEOREM_4_4, expect="supported", cases=80, given={
     "B": sc.matrices(ORDER, ORDER),
     "rank": st.integers(0, ORDER),
     "eigenvalues": st.lists(st.sampled_from([0, 1, 1, "1/2", "1/7"]), min_size=ORDER, max_size=ORDER),
@@ -83,6 +86,19 @@ def nonsingularity_criterion(B: Any, rank: Any, eigenvalues: Any) -> Any:
     r"""For monotone $M$ and $0 \preceq J \preceq I$, $MJ + I - J$ is nonsingular exactly if
     $L^\perp \cap (\ker J \times \ker(I - J)) = \{0\}$, where $L$ is the graph of $M$."""
     return criterion(monotone(B, int(rank)), eigenvalues)
+
+
+@sc.claim(**THEOREM_4_4, expect="proved", scope="every monotone M and every order, reduced to the eigenvalues of J")
+def criterion_by_eigenvalues() -> sc.Verdict:
+    r"""If $(J M^T + I - J) v = 0$, then $M^T v \in \ker J$ and $v \in \ker(I - J)$, so $(M^T v, -v)$ lies in
+    $L^\perp \cap (\ker J \times \ker(I - J))$. The converse is immediate.
+
+    In the eigenbasis of $J$, with $u = M^T v$, each product $u_i v_i$ is at most 0. By monotonicity they add up to at
+    least 0, so each is 0, and then both terms of its equation vanish.
+    """
+    j, u, v = reals("j u v")
+    split = sp.Implies(u * v >= 0, vanishes([j * u, (1 - j) * v]))
+    return sc.check([u * v <= 0, split], assuming=[j >= 0, j <= 1, sp.Eq(j * u + (1 - j) * v, 0)])
 
 
 @sc.claim(**THEOREM_4_4, examples=[{"M": [[-1]], "eigenvalues": ["1/2"]}], expect="refuted")
@@ -105,9 +121,8 @@ def nonsingular_at_strict_solutions(K: sc.CertifiedSet, solution: Any, B: Any) -
     return stays_nonsingular(K, solution, B)
 
 
-@sc.claim(**THEOREM_6_3 | {"on": [SEMIDEFINITE, OPERATOR_NORM, NUCLEAR_NORM, PRODUCT]},
-          given={"solution": sc.solutions(kink=True), "B": sc.matrices()}, expect="supported",
-          figure="Nondegenerate but not strictly complementary: the inverse stays bounded")  # fmt: skip
+@sc.claim(**THEOREM_6_3 | {"on": [SEMIDEFINITE, OPERATOR_NORM, NUCLEAR_NORM, PRODUCT], "cases": 12},
+          given={"solution": sc.solutions(kink=True), "B": sc.matrices()}, expect="supported")  # fmt: skip
 def nonsingular_at_kinks(K: sc.CertifiedSet, solution: Any, B: Any) -> Any:
     r"""The least singular value also stays away from 0 at a nondegenerate solution that is not strictly complementary."""
     return stays_nonsingular(K, solution, B)

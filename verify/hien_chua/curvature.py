@@ -8,6 +8,7 @@ import sympy as sp
 import smoothcheck as sc
 
 from ..sets import ALL_SETS, ORTHANT, SECOND_ORDER, x
+from ..symbols import mu, reals, smoothed_plus
 
 SOURCE: dict[str, Any] = {"paper": "hien-chua", "label": "Proposition 2"}
 GIVEN = {"z": sc.points(), "mu": sc.mus(), "u": sc.directions()}
@@ -23,7 +24,7 @@ def within_bound(K: sc.CertifiedSet, z: Any, mu: Any, u: Any) -> Any:
         u = np.array([(1000 * entry / sc.norm(bend)).mid().floor().mid().fmpq() for entry in bend])
 
 
-@sc.claim(**SOURCE, on=ALL_SETS, given=GIVEN, expect="supported",
+@sc.claim(**SOURCE, on=ALL_SETS, given=GIVEN, cases=12, expect="supported",
           figure="The second derivative as a share of its bound, in every case tried")  # fmt: skip
 def second_derivative_bound(K: sc.CertifiedSet, z: Any, mu: Any, u: Any) -> Any:
     r"""For a self-concordant barrier, $\|D^2 p_\mu(z)[u, u]\| \le \|u\|^2 / (4\mu)$ for all $z$, $u$ and $\mu > 0$.
@@ -60,3 +61,33 @@ def bound_without_self_concordance(K: sc.CertifiedSet, z: Any, mu: Any, u: Any) 
     The paper does not say this. The witness shows that its hypothesis is needed.
     """
     return within_bound(K, z, mu, u)
+
+
+@sc.claim(**SOURCE, expect="proved", rests_on=["any_barrier.implicit_derivatives", "Proposition 1 of the paper"],
+          scope="every self-concordant barrier, reduced to the eigenvalues of its Hessian")  # fmt: skip
+def bound_for_any_barrier() -> sc.Verdict:
+    r"""For unit $u$, $v$, $w$: $\langle D^2 p_\mu[u, v], w \rangle \le 1/(4\mu)$.
+
+    The left side is $-\mu^2 D^3 f$ at $Dp\,u$, $Dp\,v$ and $Dp\,w$. The squared local norm of each of those is an
+    average of $\lambda / (1 + \mu^2\lambda)^2$ over the Hessian's eigenvalues, which is at most $1/(4\mu^2)$.
+    """
+    (eigenvalue, *squares), third = reals("lambda a b c", nonnegative=True), reals("T")
+    most = 1 / (4 * mu**2)
+    bounded = sp.And(third**2 <= 4 * sp.prod(squares), *(square <= most for square in squares))
+    return sc.check([
+        eigenvalue / (1 + mu**2 * eigenvalue) ** 2 <= most,
+        sp.Implies(bounded, mu**2 * abs(third) <= 1 / (4 * mu)),
+    ])  # fmt: skip
+
+
+@sc.claim(paper="hien-chua", label="Section 1", erratum=sc.Erratum(
+    "misprint", "second_derivative_bound",
+    "Proposition 2 stands: its proof takes unit directions."))  # fmt: skip
+def bound_in_the_printed_norm() -> sc.Verdict:
+    r"""With the norm of a multilinear map defined as the supremum of $\|L v\| / \|v\|$ over all
+    $v = (v_1, \dots, v_k) \ne 0$, the half-line has $\|D^2 p_\mu(z)\| \le 1/(4\mu)$.
+
+    For $k = 2$ that quotient grows with the length of $v$, so the supremum is infinite. It is meant over unit $v$.
+    """
+    z, u, v = reals("z u v")
+    return sc.check(abs(smoothed_plus(z).diff(z, 2) * u * v) / sp.sqrt(u**2 + v**2) <= 1 / (4 * mu))

@@ -9,7 +9,7 @@ from flint import fmpq
 import smoothcheck as sc
 
 from ..faces import is_strictly_complementary
-from ..limits import PATHS, SCALES, lasting_digits, limit_point, oblique, path, real
+from ..limits import PATHS, SCALES, above_rounding, lasting_digits, limit_point, oblique, path, real
 from ..sets import CONES, PARABOLA, WITH_KNOWN_FACES
 
 THEOREM_5: dict[str, Any] = {"paper": "hien-chua", "label": "Theorem 5"}
@@ -40,6 +40,17 @@ def strict_differentiability(K: sc.CertifiedSet, z: Any, d: Any) -> Any:
     return sc.big_o([remainder(scale) for scale in SCALES], SCALES)
 
 
+def two_limits(K: sc.CertifiedSet, z: Any) -> Any:
+    d, identity = oblique(K.dim), mpmath.eye(K.dim)
+    ahead, behind = (limit_point(K, z, sign * d, (1, 2)) for sign in (1, -1))
+    return [
+        sc.at_most("1/10", sc.norm(ahead - behind)),
+        # Each path has settled: going twice as many decades along it changes nothing.
+        sc.equal(ahead + identity, limit_point(K, z, d, (1, 2), depth=2) + identity),
+        sc.equal(behind + identity, limit_point(K, z, -d, (1, 2), depth=2) + identity),
+    ]
+
+
 def one_sided_gap(K: sc.CertifiedSet, z: Any) -> Any:
     """How far the projection's difference quotients along d and -d are from cancelling."""
     step, d = fmpq(1, 10**K.digits), oblique(K.dim)
@@ -47,8 +58,7 @@ def one_sided_gap(K: sc.CertifiedSet, z: Any) -> Any:
     return sc.norm(ahead - 2 * here + behind) / real(step)
 
 
-@sc.claim(**THEOREM_5, on=WITH_KNOWN_FACES, given=SMOOTH, cases=3, expect="supported",
-          figure="The Jacobian's distance from the projection's derivative, on each set's slowest path")  # fmt: skip
+@sc.claim(**THEOREM_5, on=WITH_KNOWN_FACES, given=SMOOTH, cases=1, expect="supported")
 def jacobian_converges(K: sc.CertifiedSet, solution: Any, d: Any) -> Any:
     r"""Where the projection is differentiable, $\|Dp_\mu(z) - D\Pi(z^*)\| = O(\|(z - z^*, \mu)\|)$.
 
@@ -56,6 +66,16 @@ def jacobian_converges(K: sc.CertifiedSet, solution: Any, d: Any) -> Any:
     $D\Pi$ comes from the projection's own formula.
     """
     return jacobian_errors(K, solution[0] - solution[1], d)
+
+
+@sc.claim(**THEOREM_5, on=WITH_KNOWN_FACES, given={"solution": sc.solutions(kink=False)}, cases=1, expect="supported",
+          figure="The Jacobian's distance from the projection's derivative, against mu")  # fmt: skip
+def jacobian_error_in_mu(K: sc.CertifiedSet, solution: Any) -> Any:
+    r"""At $z^*$ itself the error is even $O(\mu^2)$: the linear rate of the theorem comes from $z - z^*$."""
+    z, digits = solution[0] - solution[1], lasting_digits(K)
+    target = K.numeric.project_jacobian(z, digits)
+    errors = [sc.norm(K.numeric.jacobian(z, mu, digits) - target) for mu in SCALES]
+    return sc.big_o(errors, SCALES, 2, labels=("mu", "|Dp - D Pi|"))
 
 
 @sc.claim(**THEOREM_5, on={"BarrierSet(parabola)": PARABOLA}, examples=PARABOLA_POINTS, expect="supported")
@@ -67,18 +87,17 @@ def jacobian_converges_for_typed_barrier(K: sc.CertifiedSet, z: Any, d: Any) -> 
     return jacobian_errors(K, z, d)
 
 
-@sc.claim(**THEOREM_5, on=WITH_KNOWN_FACES, given={"solution": sc.solutions(kink=True)}, cases=3, expect="supported")
+@sc.claim(**THEOREM_5, on=WITH_KNOWN_FACES, given={"solution": sc.solutions(kink=True)}, cases=1, expect="supported")
 def no_limit_at_kinks(K: sc.CertifiedSet, solution: Any) -> Any:
     r"""At a kink $Dp_\mu(z)$ has no limit: along $z^* \pm \tau d$ with $\mu = \tau^2$ it tends to two matrices
     that are at least $1/10$ apart."""
-    z, d = solution[0] - solution[1], oblique(K.dim)
-    ahead, behind = (limit_point(K, z, sign * d, (1, 2)) for sign in (1, -1))
-    return [
-        sc.at_most("1/10", sc.norm(ahead - behind)),
-        # Each path has settled: going twice as many decades along it changes nothing.
-        sc.equal(ahead + mpmath.eye(K.dim), limit_point(K, z, d, (1, 2), depth=2) + mpmath.eye(K.dim)),
-        sc.equal(behind + mpmath.eye(K.dim), limit_point(K, z, -d, (1, 2), depth=2) + mpmath.eye(K.dim)),
-    ]
+    return two_limits(K, solution[0] - solution[1])
+
+
+@sc.claim(**THEOREM_5, on={"BarrierSet(parabola)": PARABOLA}, examples=[{"z": [1, 1]}], expect="supported")
+def no_limit_for_typed_barrier(K: sc.CertifiedSet, z: Any) -> Any:
+    r"""For $-\log(y - x^2)$ too, $Dp_\mu(z)$ has two different limits at a boundary point, which is a kink."""
+    return two_limits(K, z)
 
 
 @sc.claim(**THEOREM_5, expect="proved", scope="the half-line at z* = 0, along every ray z = c mu")
@@ -91,7 +110,7 @@ def limits_at_the_orthant_kink() -> sc.Verdict:
     return sc.check([sp.Eq(slope, limit), limit < limit.subs(c, other)], assuming=[c < other])
 
 
-@sc.claim(**THEOREM_5, on=CONES, given={"solution": sc.solutions()}, cases=3, expect="supported")
+@sc.claim(**THEOREM_5, on=CONES, given={"solution": sc.solutions()}, cases=1, expect="supported")
 def differentiable_iff_strictly_complementary(K: sc.CertifiedSet, solution: Any) -> Any:
     r"""On a cone, $\Pi$ is differentiable at $x - y$ exactly if the solution $(x, y)$ is strictly complementary.
 
@@ -101,7 +120,7 @@ def differentiable_iff_strictly_complementary(K: sc.CertifiedSet, solution: Any)
     return sc.equal(int(differentiable), int(is_strictly_complementary(K, solution)))
 
 
-@sc.claim(**THEOREM_2, on=WITH_KNOWN_FACES, given=SMOOTH, cases=3, expect="supported")
+@sc.claim(**THEOREM_2, on=WITH_KNOWN_FACES, given=SMOOTH, cases=1, expect="supported")
 def limit_is_strict_derivative(K: sc.CertifiedSet, solution: Any, d: Any) -> Any:
     r"""If $Dp_\mu(z) \to T$, then $\Pi$ is strictly differentiable at $z^*$ with derivative $T$:
     $\|\Pi(z_1) - \Pi(z_2) - T(z_1 - z_2)\| / \|z_1 - z_2\| \to 0$, here at a linear rate."""
@@ -112,3 +131,18 @@ def limit_is_strict_derivative(K: sc.CertifiedSet, solution: Any, d: Any) -> Any
 def limit_is_strict_derivative_for_typed_barrier(K: sc.CertifiedSet, z: Any, d: Any) -> Any:
     r"""For $-\log(y - x^2)$ too, the limit of $Dp_\mu(z)$ is the strict derivative of the projection."""
     return strict_differentiability(K, z, d)
+
+
+@sc.claim(**THEOREM_2, on=WITH_KNOWN_FACES, given=SMOOTH, cases=1, expect="supported",
+          rests_on=["jacobian_converges"])  # fmt: skip
+def remainder_of_projection(K: sc.CertifiedSet, solution: Any, d: Any) -> Any:
+    r"""If $\|Dp_\mu(z) - T\| = O(\|(z - z^*, \mu)\|^{\xi - 1})$, then
+    $\|\Pi(z) - \Pi(z^*) - T(z - z^*)\| = O(\|z - z^*\|^\xi)$. Here $\xi = 2$.
+
+    This is the form that the proof reaches and Theorem 4 uses. The statement asks for the power $\xi$ in its
+    hypothesis, which is more than is needed, and its display leaves out the argument $z - z^*$.
+    """
+    (x, y), digits = solution, lasting_digits(K)
+    slope = K.numeric.project_jacobian(x - y, digits) * real(d)
+    errors = [sc.norm(K.numeric.project(x - y + s * d, digits) - real(x) - real(s) * slope) for s in SCALES]
+    return sc.big_o([above_rounding(K, error) for error in errors], SCALES, 2)

@@ -3,16 +3,19 @@
 from typing import Any
 
 import mpmath
+import sympy as sp
 from flint import fmpq
 
 import smoothcheck as sc
 
 from ..limits import real
 from ..sets import OPERATOR_NORM
+from ..singular_basis import REDUCTION, M, N, diagonal, point
+from ..symbols import at, reals, vector
 from .jacobian_limit import one_sided_gap
 
 SOURCE: dict[str, Any] = {"paper": "hien-chua", "label": "Theorem 6", "on": OPERATOR_NORM}
-M, N = OPERATOR_NORM.m, OPERATOR_NORM.n
+CLIPPED = {"one clipped": 1, "both clipped": 2}
 
 
 def decompose(z: Any) -> tuple[Any, list[Any], Any]:
@@ -20,28 +23,33 @@ def decompose(z: Any) -> tuple[Any, list[Any], Any]:
     return U, list(sigma), Vt.T
 
 
-def derivative(z: Any, height: Any, w: Any) -> list[Any]:
+def in_singular_basis(sigma: Any, height: Any, clipped: int, w0: Any, A: Any) -> tuple[Any, list[list[Any]]]:
     """The theorem's formula under condition (ii), with rho in force whenever t >= -|x|_*."""
-    U, sigma, V = decompose(z)
-    q, alpha = [min(s, height) for s in sigma], [i for i in range(M) if sigma[i] > height]
-    A = U.T * real(w[1:].reshape(M, N)) * V
-    rise = (real(w[0]) + sum(A[i, i] for i in alpha)) / (1 + len(alpha))
+    q = [height] * clipped + list(sigma[clipped:])
+    rise = (w0 + sum(A[i, i] for i in range(clipped))) / (1 + clipped)
 
     def entry(i: int, j: int) -> Any:
-        if j >= M:
-            return A[i, j] * (q[i] / sigma[i] if i in alpha else 1)
-        if i not in alpha and j not in alpha:
+        if min(i, j) >= clipped:
             return A[i, j]
+        if j >= M:
+            return A[i, j] * q[i] / sigma[i]
         if i == j:
             return rise
-        omega1 = 0 if i in alpha and j in alpha else (q[i] - q[j]) / (sigma[i] - sigma[j])
+        omega1 = 0 if max(i, j) < clipped else (q[i] - q[j]) / (sigma[i] - sigma[j])
         omega2 = (q[i] + q[j]) / (sigma[i] + sigma[j])
         return omega1 * (A[i, j] + A[j, i]) / 2 + omega2 * (A[i, j] - A[j, i]) / 2
 
-    return [rise, *(U * mpmath.matrix([[entry(i, j) for j in range(N)] for i in range(M)]) * V.T)]
+    return rise, [[entry(i, j) for j in range(N)] for i in range(M)]
 
 
-@sc.claim(**SOURCE, given={"solution": sc.solutions()}, expect="supported")
+def derivative(z: Any, height: Any, w: Any) -> list[Any]:
+    U, sigma, V = decompose(z)
+    clipped = sum(value > height for value in sigma)
+    rise, rows = in_singular_basis(sigma, height, clipped, real(w[0]), U.T * real(w[1:].reshape(M, N)) * V)
+    return [rise, *(U * mpmath.matrix(rows) * V.T)]
+
+
+@sc.claim(**SOURCE, given={"solution": sc.solutions()}, cases=5, expect="supported")
 def differentiability_conditions(K: sc.CertifiedSet, solution: Any) -> Any:
     r"""$\Pi$ is differentiable at $(t, X)$ exactly if $t > \|X\|$, or $t < -\|X\|_*$, or $t$ lies strictly between
     them and no singular value equals the height of the projection."""
@@ -52,7 +60,7 @@ def differentiability_conditions(K: sc.CertifiedSet, solution: Any) -> Any:
     return sc.equal(int(stated), int(one_sided_gap(K, z) < tiny))
 
 
-@sc.claim(**SOURCE, given={"solution": sc.solutions(kink=False), "w": sc.directions()}, expect="supported",
+@sc.claim(**SOURCE, given={"solution": sc.solutions(kink=False), "w": sc.directions()}, cases=10, expect="supported",
           scope="samples of (x, y) on each pair of proper faces without a kink; w any direction")  # fmt: skip
 def derivative_formula(K: sc.CertifiedSet, solution: Any, w: Any) -> Any:
     r"""Between the cone and its polar, $D\Pi$ averages the height with the clipped singular values, and scales the
@@ -71,3 +79,50 @@ def derivative_formula(K: sc.CertifiedSet, solution: Any, w: Any) -> Any:
         sc.equal(mpmath.matrix(derivative(z, real(x[0]), w)) + real(w), quotient),
         sc.equal(K.numeric.project_jacobian(z, K.digits + 5) * real(w) + real(w), quotient),
     ]
+
+
+def skew(name: str, order: int) -> sp.Matrix:
+    upper = sp.Matrix(order, order, lambda i, j: reals(f"{name}{i}{j}") if i < j else 0)
+    return upper - upper.T
+
+
+@sc.claim(**SOURCE | {"on": CLIPPED}, expect="proved", scope=f"{REDUCTION}, for distinct positive singular values",
+          rests_on=["infinity_projection.clipping_is_the_projection",
+                    "the projection keeps the singular vectors, and projects the singular values"])  # fmt: skip
+def derivative_by_singular_values(clipped: int) -> sc.Verdict:
+    r"""Under condition (ii), and with $\rho$ in force for $t \ge -\|X\|_*$, the formula is the derivative of $\Pi$.
+
+    The height, the singular values and both singular bases move at once, which gives every direction. The
+    projection moves with them, and the formula must map the one velocity to the other.
+    """
+    (t, dt), sigma, rates = reals("t dt"), vector("sigma", M), vector("rate", M)
+    left, right = skew("u", M), skew("v", N)
+
+    def velocity(height: sp.Expr, values: list[sp.Expr]) -> tuple[sp.Expr, sp.Matrix]:
+        rise, *changes = sp.Matrix([height, *values]).jacobian([t, *sigma]) * point(dt, rates)
+        return rise, left * diagonal(values) + diagonal(changes) + diagonal(values) * right.T
+
+    level = (t + sum(sigma[:clipped])) / (1 + clipped)
+    rise, rows = in_singular_basis(sigma, level, clipped, *velocity(t, list(sigma)))
+    return sc.check(
+        sc.equal(point(rise, sp.Matrix(rows)), point(*velocity(level, [level] * clipped + sigma[clipped:])))
+    )
+
+
+@sc.claim(**SOURCE | {"on": None}, examples=[{"z": [1, 2, 0], "w": [1, 0, 0]}], erratum=sc.Erratum(
+    "misprint", "derivative_by_singular_values",
+    "Theorem 5 stands: the limit that Section 4.2 finds is the corrected formula."))  # fmt: skip
+def height_derivative_as_printed(z: Any, w: Any) -> Any:
+    r"""Under condition (ii) the height of $D\Pi(t, X)[w]$ is $\rho(w) / \delta$, where $\rho = 0$ unless
+    $t \ge \|X\|_*$.
+
+    Condition (ii) rules that out, so the height would never move. The condition is $t \ge -\|X\|_*$. The witness
+    has one row, where the height of the projection is $(t + \|X\|)/2$.
+    """
+    sc.assume(z[0] ** 2 < z[1:] @ z[1:])
+    w = sp.Matrix(w)
+    variables = t, a, b = reals("t a b")
+    norm = sp.sqrt(a**2 + b**2)
+    printed = sp.Piecewise(((w[0] + (a * w[1] + b * w[2]) / norm) / 2, t >= norm), (0, True))
+    true = sum(((t + norm) / 2).diff(variable) * step for variable, step in zip(variables, w, strict=True))
+    return sc.equal(at(printed, variables, z), at(true, variables, z))

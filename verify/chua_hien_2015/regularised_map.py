@@ -1,0 +1,82 @@
+"""The smoothed and regularised natural map H(x, y, mu, eps) = (x - p(x - y, mu), F(x) + max(eps, 0) x - y)."""
+
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy as sp
+from flint import arb, fmpq
+from hypothesis import strategies as st
+
+import smoothcheck as sc
+
+from ..limits import PATHS, SCALES, above_rounding, lasting_digits, oblique, real
+from ..sets import INFINITY_NORM, NUCLEAR_NORM, SECOND_ORDER, SEMIDEFINITE
+from ..symbols import reals
+
+LIPSCHITZ: dict[str, Any] = {"paper": "chua-hien-2015", "label": "Proposition 3.5"}
+SEMISMOOTH: dict[str, Any] = {"paper": "chua-hien-2015", "label": "Proposition 3.7"}
+
+
+@sc.claim(**LIPSCHITZ, expect="proved", rests_on=["lipschitz.lipschitz_for_any_barrier"],
+          scope="every barrier with a parameter, reduced to the eigenvalues of Dp and to coordinates")  # fmt: skip
+def locally_lipschitz() -> sc.Verdict:
+    r"""$H$ is locally Lipschitz if $F$ is. Its first block is 1-Lipschitz in $(x, y)$ and
+    $\sqrt{\vartheta}$-Lipschitz in $\mu$, and where $|x|, |\varepsilon| \le R$ the regularisation
+    $\max(\varepsilon, 0) x$ is $R$-Lipschitz in each.
+
+    The first block's derivative is $(I - Dp) h + Dp \, k$, and the eigenvalues of $Dp$ lie in $[0, 1]$.
+    """
+    slope, h, k, x, other_x, eps, other_eps, R = reals("j h k x x2 eps eps2 R")
+    change = sp.Max(eps, 0) * x - sp.Max(other_eps, 0) * other_x
+    return sc.check([
+        ((1 - slope) * h + slope * k) ** 2 <= h**2 + k**2,
+        abs(change) <= R * (abs(x - other_x) + abs(eps - other_eps)),
+    ], assuming=[slope >= 0, slope <= 1, abs(x) <= R, abs(other_eps) <= R])  # fmt: skip
+
+
+@sc.claim(**LIPSCHITZ, on=[SEMIDEFINITE, NUCLEAR_NORM], cases=12, expect="supported",
+          given={"z": sc.points(), "h": sc.directions(), "k": sc.directions(), "mu": sc.mus(), "end": st.integers(-2, 3)})  # fmt: skip
+def first_block_is_lipschitz(K: sc.CertifiedSet, z: Any, h: Any, k: Any, mu: Any, end: Any) -> Any:
+    r"""$x - p(x - y, \mu)$ is $\sqrt{1 + \vartheta}$-Lipschitz in $(x, y, \mu)$, also across $\mu = 0$, below which $p$
+    is the projection."""
+    before, after = (
+        K.numeric.smooth(w, nu, K.digits + 45) for w, nu in [(z, mu), (z + mu * (h - k), max(end * mu, 0))]
+    )
+    step = mu * sc.norm([*h, *k, end - 1])
+    return sc.at_most(sc.norm(real(mu * h) - (after - before)), arb(1 + K.theta).sqrt() * step)
+
+
+def rough(v: mpmath.matrix) -> tuple[mpmath.matrix, mpmath.matrix]:
+    """A monotone map that is semismooth of order 1/2 at 0 and no more, and its derivative along v."""
+    kinked, curved = v.apply(lambda entry: max(entry, 0)), v.apply(lambda entry: entry * mpmath.sqrt(abs(entry)))
+    return kinked + curved, kinked + 3 * curved / 2
+
+
+def remainders(K: sc.CertifiedSet, solution: Any, d: Any, powers: tuple[int, int]) -> Any:
+    """For F(u) = y + rough(u - x), which (x, y) solves: the step, mu = eps, and H less its linear model in (x, y)."""
+    x, y = solution
+    for scale in SCALES:
+        h, k, mu = scale ** powers[0] * d, scale ** powers[0] * oblique(K.dim), scale ** powers[1]
+        p, J = K.numeric.linearize(x + h - y - k, mu, lasting_digits(K))
+        value, slope = rough(real(h))
+        H = [*(real(x + h) - p), *(value + real(mu * (x + h) - k))]
+        model = [*(real(h) - J @ (h - k)), *(slope + real(mu * h - k))]
+        in_parameters = [*(2 * (J @ (real(x + h - y - k) - p))), *real(mu * (x + h))]
+        yield sc.norm([*h, *k]), mu, np.subtract(H, model), np.array(in_parameters)
+
+
+@sc.claim(**SEMISMOOTH, on=[SECOND_ORDER, INFINITY_NORM], cases=1, expect="supported",
+          given={"solution": sc.solutions(kink=True), "d": sc.directions()})  # fmt: skip
+def natural_map_inherits_the_order(K: sc.CertifiedSet, solution: Any, d: Any) -> Any:
+    r"""If $F$ is semismooth of order $\gamma'$, then $H$ is semismooth of some order $\gamma \le \gamma'$ at
+    $(x, y, 0)$, and approximates the natural map with order $1 + \gamma$.
+
+    Here $F$ has a kink at the solution and $\gamma' = 1/2$, $x - y$ is a kink of the projection, and $\gamma = 1/2$.
+    """
+    order = fmpq(3, 2)
+    for powers in PATHS:
+        rows = list(remainders(K, solution, d, powers))
+        errors = [above_rounding(K, sc.norm(error - rest)) for _, _, error, rest in rows]
+        yield sc.big_o(errors, [sc.norm([step, mu, mu]) for step, mu, _, _ in rows], order)
+        yield sc.big_o([sc.norm(row[2]) for row in rows], [step * step.sqrt() + mu for step, mu, _, _ in rows])

@@ -1,0 +1,173 @@
+"""The Jacobian on the operator-norm cone, and its limit between the cone and its polar."""
+
+from functools import cache
+from typing import Any
+
+import sympy as sp
+from sympy.polys.matrices import DomainMatrix
+
+import smoothcheck as sc
+
+from .. import singular_basis as basis
+from ..singular_basis import GAPS, INTERIOR, REDUCTION, SIGMA, M, N, direction, point, t
+from ..symbols import at, derived, mu, reals, vector
+from .operator_projection import CLIPPED, in_singular_basis
+
+SOURCE: dict[str, Any] = {"paper": "hien-chua", "label": "Section 4.2"}
+PROVED: dict[str, Any] = {"expect": "proved", "scope": f"all interior points, directions and mu > 0, {REDUCTION}"}
+(h0, H), (w0, W) = direction("h"), direction("w")
+EXCESS = vector("y", M, positive=True)
+
+
+def image() -> tuple[sp.Expr, sp.Matrix]:
+    """The w that Dp maps to h."""
+    height, *entries = basis.inverse_jacobian() * point(h0, H)
+    return height, sp.Matrix(M, N, entries)
+
+
+def first_derivative(sign: int) -> sc.Verdict:
+    shown, (dt, dx) = derived(sc.OperatorNormCone(1, 2)), (reals("dt"), vector("dx", 2).T)
+    x, height = shown.variables[1:, :].T, shown.variables[0]
+    wide, narrow = ((height * sp.eye(gram.rows) - gram / height).inv() for gram in (x.T * x, x * x.T))
+    inverse = sp.Matrix([[wide, -x.T * narrow / height], [-narrow * x / height, narrow]])
+    step = sp.Matrix([[dt * sp.eye(2), dx.T], [dx, sp.Matrix([dt])]])
+    interior = [height > 0, height**2 > x.dot(x)]
+    return sc.check(sc.equal(shown.gradient.dot([dt, *dx]), sign * (inverse.T * step).trace()), interior)
+
+
+@sc.claim(**SOURCE, erratum=sc.Erratum(
+    "misprint", "derivative_by_blocks", "Nothing changes: the gradient on the next line has the right sign."))  # fmt: skip
+def derivative_by_blocks_as_printed() -> sc.Verdict:
+    r"""After (28): $Df(t, x)[\Delta t, \Delta x]$ is the inner product of the inverse block matrix, written out by
+    Schur complements, with the block matrix of $(\Delta t, \Delta x)$.
+
+    The minus sign of the line above is lost.
+    """
+    return first_derivative(1)
+
+
+@sc.claim(**SOURCE, expect="proved", scope="all interior points and directions, 1 by 2")
+def derivative_by_blocks() -> sc.Verdict:
+    r"""$Df(t, x)[\Delta t, \Delta x]$ is minus that inner product."""
+    return first_derivative(-1)
+
+
+@sc.claim(**SOURCE, **PROVED)
+def linearised_equations() -> sc.Verdict:
+    r"""With $D_1 = \mathrm{diag}(t/g_i)$, $\Delta = \mathrm{diag}(-\sigma_i/g_i)$, $g_i = t^2 - \sigma_i^2$ and
+    $D_2 = I/t$, the Hessian is (32), and so $h = Dp[w]$ solves (33). The smoothing equations are (29)."""
+    D1, Delta = (sp.diag(*(top / gap for top, gap in zip(tops, GAPS, strict=True))) for tops in ([t] * M, -SIGMA))
+    D2, H1, H2 = sp.eye(N - M) / t, H[:, :M], H[:, M:]
+    height = h0 * (2 * (D1**2 + Delta**2).trace() + (D2**2).trace()) + 4 * (Delta * H1 * D1).trace()
+    square = 2 * (2 * h0 * Delta * D1 + D1 * H1 * D1 + Delta * H1.T * Delta)
+    zeta = [value + 2 * mu**2 * value / gap for value, gap in zip(SIGMA, GAPS, strict=True)]
+    return sc.check([
+        sc.equal(basis.hessian() * point(h0, H), point(height, square.row_join(2 * D1 * H2 * D2))),
+        sc.equal(basis.preimage(), point(t - mu**2 * (sum(2 * t / gap for gap in GAPS) + (N - M) / t),
+                                         basis.diagonal(zeta))),
+    ])  # fmt: skip
+
+
+@sc.claim(**SOURCE, **PROVED)
+def entries_of_the_solution() -> sc.Verdict:
+    r"""With $\rho = g_i g_j / (2\mu^2)$, the solution of (33) has
+    $h_{ij} = \rho (w_{ij} (\rho + t^2) - w_{ji} \sigma_i \sigma_j) / ((\rho + t^2)^2 - \sigma_i^2 \sigma_j^2)$, which
+    is also (40). Its spare columns are $w / (1 + 2\mu^2 / g_i)$, and its diagonal satisfies (41) and (43)."""
+    w, rho, (s, other), gap = image()[1], GAPS[0] * GAPS[1] / (2 * mu**2), SIGMA, GAPS[0]
+    mixed, scaled = w[0, 1] * (rho + t**2) - w[1, 0] * s * other, [entry / (2 * mu**2) for entry in (rho, *GAPS)]
+    change = w[0, 0] - H[0, 0]
+    return sc.check([
+        sc.equal(H[0, 1], rho * mixed / ((rho + t**2) ** 2 - s**2 * other**2)),
+        sc.equal(H[0, 1], scaled[0] * mixed / ((rho + 2 * t**2) * scaled[0] + t**2 * scaled[1] + s**2 * scaled[2])),
+        sc.equal(H[0, M], w[0, M] / (1 + 2 * mu**2 / gap)),
+        sc.equal(change, 2 * (mu / gap) ** 2 * (-2 * h0 * t * s + H[0, 0] * (t**2 + s**2))),
+        sc.equal(2 * t**2 * (H[0, 0] - h0), (gap / mu**2) ** 2 * mu**2 * change / 2 + 2 * h0 * t * (s - t) + H[0, 0] * gap),
+    ])  # fmt: skip
+
+
+def trace_balance(first_line_power: int | None, sign: int) -> sc.Verdict:
+    """The left side of (45) against its first right side, with this power of t, or else against its second."""
+    height, w = image()
+    change, pairs = height - h0 + sum(w[i, i] - H[i, i] for i in range(M)), zip(SIGMA, H.diagonal(), strict=True)
+    if first_line_power:
+        terms = [
+            (h0 * (t**2 + s**2 - 2 * t * s) - h * (2 * t * s - t**2 - s**2)) / (t**2 - s**2) ** 2 for s, h in pairs
+        ]
+    else:
+        terms = [(h0 + sign * h) / (t + s) ** 2 for s, h in pairs]
+    return sc.check(sc.equal(change, mu**2 * (h0 * (N - M) / t ** (first_line_power or 2) + 2 * sum(terms))), INTERIOR)
+
+
+@sc.claim(**SOURCE, on={"first line": (1, 1), "second line": (None, -1)}, erratum=sc.Erratum(
+    "misprint", "sum_of_equations", "Theorem 5 stands: either way the sum tends to 0."))  # fmt: skip
+def sum_of_equations_as_printed(line: tuple[int | None, int]) -> sc.Verdict:
+    r"""(45): $w_0 - h_0 + \sum (w_{ii} - h_{ii})$ has the term $\mu^2 h_0 (n - m) / t$ on its first line, and on its
+    second is $\mu^2 h_0 (n - m) / t^2 + 2\mu^2 \sum (h_0 - h_{ii}) / (t + \sigma_i)^2$."""
+    return trace_balance(*line)
+
+
+@sc.claim(**SOURCE, **PROVED, on={"first line": (2, 1), "second line": (None, 1)})
+def sum_of_equations(line: tuple[int | None, int]) -> sc.Verdict:
+    r"""(45) holds with $t^2$ on both lines, and with $h_0 + h_{ii}$ on the second."""
+    return trace_balance(*line)
+
+
+@cache
+def regular_jacobian(clipped: int) -> sp.Matrix:
+    """Dp in lowest terms, where each clipped sigma_i is t - mu^2 / y_i. As mu falls, zeta_i tends to t + y_i."""
+    sigma = [t - mu**2 / y for y in EXCESS[:clipped]] + SIGMA[clipped:]
+    inverse, jacobian = at(basis.inverse_jacobian(), SIGMA, sigma), sp.zeros(1 + M * N)
+    for block in inverse.connected_components():
+        entries = DomainMatrix.from_Matrix(inverse[block, block].applyfunc(sp.cancel)).to_field().inv().to_Matrix()
+        for (i, j), entry in entries.todok().items():
+            jacobian[block[i], block[j]] = entry
+    return jacobian
+
+
+def limit(clipped: int) -> tuple[list[sp.Expr], sp.Matrix]:
+    """The singular values of z, and the limit of Dp[w]."""
+    return [t + y for y in EXCESS[:clipped]] + SIGMA[clipped:], regular_jacobian(clipped).subs(mu, 0) * point(w0, W)
+
+
+@sc.claim(**SOURCE, on=CLIPPED, expect="proved", scope=f"all limit points between the cone and its polar, {REDUCTION}")
+def table_of_limits(clipped: int) -> sc.Verdict:
+    r"""(35) to (46): with $k$ singular values $\zeta_i$ clipped to $t$, the height of $Dp[w]$ and its first $k$ diagonal
+    entries tend to the mean of those of $w$. The other entries tend to $t (w_{ij} - w_{ji}) / (\zeta_i + \zeta_j)$
+    if both indices are clipped, to
+    $((t \zeta_i - \zeta_j^2) w_{ij} - \zeta_j (\zeta_i - t) w_{ji}) / (\zeta_i^2 - \zeta_j^2)$ if only $i$ is, to
+    $t w_{ij} / \zeta_i$ in the spare columns of a clipped row, and otherwise to $w_{ij}$."""
+    zeta, found = limit(clipped)
+    mean = (w0 + sum(W[i, i] for i in range(clipped))) / (clipped + 1)
+
+    def entry(i: int, j: int) -> sp.Expr:
+        if min(i, j) >= clipped:
+            return W[i, j]
+        if j >= M:
+            return t / zeta[i] * W[i, j]
+        if max(i, j) < clipped:
+            return mean if i == j else t / (zeta[i] + zeta[j]) * (W[i, j] - W[j, i])
+        high, low = zeta[min(i, j)], zeta[max(i, j)]
+        return ((t * high - low**2) * W[i, j] - low * (high - t) * W[j, i]) / (high**2 - low**2)
+
+    return sc.check(sc.equal(found, point(mean, sp.Matrix(M, N, entry))))
+
+
+@sc.claim(paper="hien-chua", label="Theorem 5", on=CLIPPED, expect="proved",
+          scope=f"every point between the cone and its polar that is no kink, {REDUCTION}",
+          rests_on=["operator_projection.derivative_by_singular_values", "lipschitz.lipschitz_for_any_barrier",
+                    "Lemmas 1 and 2 of the paper, for the motion of the singular basis"])  # fmt: skip
+def rate_on_the_operator_cone(clipped: int) -> sc.Verdict:
+    r"""(i) implies (ii): $Dp$ is a rational function of $\mu$, the height, the unclipped singular values and the
+    multipliers $\mu^2 / (t - \sigma_i)$ of the clipped ones. At $\mu = 0$ it has no pole and equals $D\Pi$, so it is
+    Lipschitz there, which is (31). The nuclear-norm cone follows by (30)."""
+    zeta, found = limit(clipped)
+    rise, rows = in_singular_basis(zeta, t, clipped, w0, W)
+    denominators = {sp.denom(entry).subs(mu, 0) for entry in regular_jacobian(clipped)}
+    reached = at(basis.preimage(), SIGMA[:clipped], [t - mu**2 / y for y in EXCESS[:clipped]]).applyfunc(sp.cancel)
+    poles = sc.check([sp.Ne(entry, 0, evaluate=False) for entry in denominators], INTERIOR)
+    if poles.status != "proved":
+        return poles
+    return sc.check([
+        sc.equal(reached.subs(mu, 0), point(t - sum(EXCESS[:clipped]), basis.diagonal(zeta))),
+        sc.equal(found, point(rise, sp.Matrix(rows))),
+    ])  # fmt: skip

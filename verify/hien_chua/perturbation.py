@@ -1,0 +1,92 @@
+"""How far eigenvectors and singular values move when the matrix does."""
+
+from itertools import groupby
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy as sp
+from hypothesis import strategies as st
+
+import smoothcheck as sc
+
+from ..limits import SCALES, real
+from ..symbols import reals, vector
+
+EIGENVECTORS: dict[str, Any] = {"paper": "hien-chua", "label": "Lemma 1"}
+SINGULAR_VALUES: dict[str, Any] = {"paper": "hien-chua", "label": "Lemma 2"}
+ORDER = 4
+
+
+def squared_distances(cosine: sp.Expr, gap: sp.Expr, other_gap: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """|q - I|^2 and |y - x|^2 for a rotation q, x = diag(gap, -gap) / 2 and y = q diag(other_gap, -other_gap) q' / 2."""
+    q, shape = sp.Matrix([[cosine, -sp.sqrt(1 - cosine**2)], [sp.sqrt(1 - cosine**2), cosine]]), sp.diag(1, -1) / 2
+    differences = q - sp.eye(2), other_gap * q * shape * q.T - gap * shape
+    first, second = (sp.expand(sum(entry**2 for entry in difference)) for difference in differences)
+    return first, second
+
+
+@sc.claim(**EIGENVECTORS, expect="proved", scope="all x and y of order 2, in the eigenbasis of x and less their "
+          "traces; the signs of the eigenvectors make q a rotation by at most a right angle")  # fmt: skip
+def eigenvectors_of_order_two() -> sc.Verdict:
+    r"""If the eigenvalues of $x$ are $\delta > 0$ apart, every eigenbasis $q$ of $y$ is within $\eta \|x - y\|$ of one
+    of $x$, with $\eta = 2\sqrt{2} / \delta$ in the Frobenius norm. That constant is attained.
+
+    If $\delta = 0$, then $q$ is itself an eigenbasis of $x$.
+    """
+    (cosine, other_gap), gap = reals("cosine gap_y", nonnegative=True), reals("delta", positive=True)
+    turn, distance = squared_distances(cosine, gap, other_gap)
+    margin = 8 * distance - gap**2 * turn
+    return sc.check([margin >= 0, sc.equal(margin.subs({cosine: 0, other_gap: 0}), 0)], assuming=[cosine <= 1])
+
+
+def distance_to_eigenbases(spectrum: list[Any], y: Any) -> Any:
+    """From an eigenbasis q of y to those of diag(spectrum): the polar factors of q's diagonal blocks are nearest."""
+    q = mpmath.eigsy(real(y))[1]
+    nearest = mpmath.zeros(len(y))
+    for _, places in groupby(range(len(y)), spectrum.__getitem__):
+        first, *rest = places
+        block = slice(first, first + len(rest) + 1)
+        left, _, right = mpmath.svd_r(q[block, block])
+        nearest[block, block] = left * right
+    return sc.norm(q - nearest)
+
+
+@sc.claim(**EIGENVECTORS, cases=8, expect="supported", given={
+    "spectrum": st.lists(st.integers(-1, 2), min_size=ORDER, max_size=ORDER), "B": sc.matrices(ORDER, ORDER),
+}, examples=[{"spectrum": spectrum, "B": np.tri(ORDER, dtype=int)} for spectrum in ([0, 0, 1, 1], [0, 2, 2, 2])],
+   scope=f"samples of diagonal x of order {ORDER}, with repeated eigenvalues, and of directions of approach")  # fmt: skip
+def eigenvectors_are_stable(spectrum: Any, B: Any) -> Any:
+    r"""As $y \to x$, every eigenbasis of $y$ is within $O(\|x - y\|)$ of an eigenbasis of $x$."""
+    spectrum = sorted(spectrum)
+    sc.assume(spectrum[0] < spectrum[-1])
+    distances = [distance_to_eigenbases(spectrum, np.diag(spectrum) + scale * (B + B.T)) for scale in SCALES]
+    return sc.big_o([distance if distance > mpmath.sqrt(mpmath.eps) else 0 for distance in distances], SCALES)
+
+
+@sc.claim(**SINGULAR_VALUES, expect="proved", scope="all pairs of 2 by 2 matrices, by their conformal parts")
+def singular_values_of_order_two() -> sc.Verdict:
+    r"""$|\sigma_k(z_1) - \sigma_k(z_2)| \le \|z_1 - z_2\|$ for $k = 1, 2$.
+
+    A matrix is a rotation scaled by $r$ plus a reflection scaled by $s$, and has the singular values $r + s$ and
+    $|r - s|$. Both parts are linear in the matrix, so $r$ and $s$ each obey the triangle inequality.
+    """
+    a, b, c, d = vector("z", 4)
+    z, r, s = sp.Matrix([[a + c, d - b], [b + d, a - c]]), sp.sqrt(a**2 + b**2), sp.sqrt(c**2 + d**2)
+    r1, s1, r2, s2, dr, ds = reals("r1 s1 r2 s2 dr ds", nonnegative=True)
+    return sc.check([
+        sc.equal([(z.T * z).trace(), z.det()], [(r + s) ** 2 + (r - s) ** 2, (r + s) * (r - s)]),
+        [abs(abs(r1 + sign * s1) - abs(r2 + sign * s2)) <= dr + ds for sign in (1, -1)],
+    ], assuming=[abs(r1 - r2) <= dr, abs(s1 - s2) <= ds])  # fmt: skip
+
+
+@sc.claim(**SINGULAR_VALUES, cases=25, expect="supported",
+          given={"z": sc.matrices(3, ORDER), "step": sc.matrices(3, ORDER), "decades": st.integers(0, 20)},
+          examples=[{"z": np.eye(3, ORDER, dtype=int), "step": np.eye(3, ORDER, dtype=int), "decades": 0}],
+          scope=f"samples of 3 by {ORDER} matrices from 1 to 1e-20 apart, and a pair that attains the bound")  # fmt: skip
+def singular_values_are_lipschitz(z: Any, step: Any, decades: Any) -> Any:
+    r"""$|\sigma_k(z_1) - \sigma_k(z_2)| \le \|z_1 - z_2\|$ for every $k$, in the operator norm."""
+    step = step / 10 ** int(decades)
+    sc.assume(step.any())
+    before, after, change = (mpmath.svd_r(real(matrix), compute_uv=False) for matrix in (z, z + step, step))
+    return sc.at_most(max(map(abs, after - before)), max(change))

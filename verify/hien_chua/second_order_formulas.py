@@ -1,0 +1,92 @@
+"""The closed forms printed for the two barriers of the second-order cone, against what the barriers give."""
+
+from typing import Any
+
+import sympy as sp
+
+import smoothcheck as sc
+
+from ..sets import SECOND_ORDER, t, x, y
+from ..symbols import at, derived, mu, reals
+from .second_order_example import barrier, smoothed_point, with_corner
+
+SOURCE: dict[str, Any] = {"paper": "hien-chua", "label": "Appendix B"}
+WITNESS: dict[str, Any] = {"examples": [{"z": [2, 3, 4], "mu": 1}]}
+Z = T, Z1, Z2 = reals("t0 z1 z2")
+R = sp.sqrt(Z1**2 + Z2**2)
+S1, S2 = (sp.sqrt((T + sign * R) ** 2 + 8 * mu**2) for sign in (-1, 1))
+SUM, DIFFERENCE = (T + R) / S2 + (T - R) / S1, (T + R) / S2 - (T - R) / S1
+HALF = sp.S.Half
+
+TAIL = (2 * R + S2 - S1) / (4 * R)
+PRINTED_ENTRIES = {
+    "d11": (0, 0, HALF + T * (T - R) / (4 * S1) + T * (T + R) / (4 * S2)),
+    "d22": (1, 1, HALF + Z1**2 / R**2 * SUM + Z2**2 * (S2 - S1) / R**2),
+    "d23": (1, 2, Z1 / R * ((T + R) * Z2 / S2 + (T - R) * Z2 / S1)),
+    "d33": (2, 2, HALF + Z2**2 / R**2 * SUM + Z1**2 * (S2 - S1) / R**2),
+}
+
+
+def corrected_jacobian() -> sp.Matrix:
+    unit = sp.Matrix([Z1, Z2]) / R
+    along, border = unit * unit.T, DIFFERENCE / 4 * unit
+    block = SUM / 4 * along + (S2 - S1) / (4 * R) * (sp.eye(2) - along)
+    return sp.eye(3) / 2 + sp.Matrix([[sp.Matrix([SUM / 4]), border.T], [border, block]])
+
+
+def value(expression: Any, z: Any, smoothing: Any) -> Any:
+    sc.assume(smoothing > 0 and any(z[1:]))
+    return at(expression, [*Z, mu], [*z, smoothing])
+
+
+@sc.claim(**SOURCE, **WITNESS, on=SECOND_ORDER, erratum=sc.Erratum(
+    "misprint", "second_order.closed_form",
+    "The example stands: at (0, 1, 0) the limits 1/2 and 2/3 are right."))  # fmt: skip
+def smoothing_as_printed(K: sc.CertifiedSet, z: Any, mu: Any) -> Any:
+    r"""The solution of (51) has $z_1 = z_2 = (2\|z^o\| + s_2 - s_1) / (4\|z^o\|)$.
+
+    The two entries lack the factors $z_1^o$ and $z_2^o$.
+    """
+    return sc.equal(value(TAIL, z, mu), K.smooth(z, mu)[1])
+
+
+@sc.claim(**SOURCE, **WITNESS, on=PRINTED_ENTRIES, erratum=sc.Erratum(
+    "misprint", "first_jacobian", "The example stands: the limit at (0, 1, 0) is the one printed."))  # fmt: skip
+def jacobian_as_printed(entry: tuple[int, int, sp.Expr], z: Any, mu: Any) -> Any:
+    r"""With $r = \|z^o\|$ and $S = (t^o + r)/s_2 + (t^o - r)/s_1$, the Jacobian of the first smoothing map has
+    $d_{11} = 1/2 + t^o S / 4$, $d_{22} = 1/2 + ((z_1^o)^2 S + (z_2^o)^2 (s_2 - s_1)) / r^2$,
+    $d_{23} = z_1^o z_2^o S / r$, and $d_{33}$ as $d_{22}$ with the indices exchanged."""
+    i, j, printed = entry
+    return sc.equal(value(printed, z, mu), sc.CertifiedSet(SECOND_ORDER, 60).jacobian(z, mu)[i, j])
+
+
+@sc.claim(**SOURCE, expect="proved", scope="all z off the axis and mu > 0", rests_on=["second_order.closed_form"])
+def first_jacobian() -> sc.Verdict:
+    r"""With $e = z^o / r$, the Jacobian has $d_{11} = 1/2 + S/4$, the printed $d_{12}$ and $d_{13}$, and the lower block
+    $I/2 + S e e^T / 4 + (s_2 - s_1)(I - e e^T) / (4r)$. It is continuous at $(z^o, \mu) = (0, 1, 0, 0)$, so the
+    printed limit holds along every path."""
+    shown, jacobian = derived(SECOND_ORDER), corrected_jacobian()
+    border = [-(T - R) * entry / (4 * R * S1) + (T + R) * entry / (4 * R * S2) for entry in (Z1, Z2)]
+    return sc.check([
+        sc.equal(at(shown.jacobian, shown.z, Z), jacobian),
+        sc.equal(jacobian[0, 1:], border),
+        sc.equal(at(jacobian, [*Z, mu], [0, 1, 0, 0]), with_corner(HALF)),
+    ])  # fmt: skip
+
+
+@sc.claim(**SOURCE, expect="proved", scope="the gradient at all interior points; the rest at z = (0, 1, 0), all mu > 0")
+def second_barrier_derivatives() -> sc.Verdict:
+    r"""The second barrier has the printed gradient. At $p_\mu(0, 1, 0)$, with $a = \sqrt{1 + 16\mu^2}$, its Hessian has
+    the diagonal $(1 + 8\mu^2) / (8\mu^4)$, twice, and $1 / (2\mu^2)$, and one off-diagonal pair $-a / (8\mu^4)$."""
+    f, M, a = barrier(1), t**2 - x**2 - y**2, sp.sqrt(1 + 16 * mu**2)
+    gradient = [-2 * t / M - 1 / (t - x) - 1 / (t + x), 2 * x / M + 1 / (t - x) - 1 / (t + x), 2 * y / M]
+    below, above = 4 / (a - 1) ** 2, 4 / (a + 1) ** 2
+    forms = [
+        ((1 + 8 * mu**2) / (16 * mu**4) + below + above, -a / (16 * mu**4) - below + above),
+        ((1 + 8 * mu**2) / (8 * mu**4), -a / (8 * mu**4)),
+    ]
+    hessian = sp.hessian(f, [t, x, y]).subs(smoothed_point(1))
+    return sc.check([
+        sc.equal([f.diff(variable) for variable in (t, x, y)], gradient),
+        [sc.equal(hessian, sp.diag(sp.Matrix([[on, off], [off, on]]), 1 / (2 * mu**2))) for on, off in forms],
+    ])  # fmt: skip

@@ -1,0 +1,116 @@
+"""Euclidean Jordan algebras: their axioms, and the spectral and Peirce decompositions."""
+
+from itertools import product
+from typing import Any
+
+import mpmath
+import sympy as sp
+
+import smoothcheck as sc
+
+from ..limits import real
+from ..sets import PRODUCT, SEMIDEFINITE
+from ..symbols import reals, vector
+from .algebras import ALGEBRAS, SCOPE, Algebra, spin_product
+
+ALGEBRA: dict[str, Any] = {"paper": "nguyen", "label": "Section 1.3"}
+SPIN: dict[str, Any] = {"paper": "nguyen", "label": "Section 1.4"}
+PROVED: dict[str, Any] = {"on": ALGEBRAS, "expect": "proved", "scope": SCOPE}
+
+
+@sc.claim(**ALGEBRA, **PROVED)
+def jordan_axioms(V: Algebra) -> sc.Verdict:
+    r"""The product has $xy = yx$ and $x(x^2 y) = x^2(xy)$, and $\mathrm{tr}(xy)$ is an inner product for which every
+    $L(x)$ is symmetric. The frame consists of orthogonal idempotents that add up to the identity."""
+    (x, y, z), times = map(V.element, "xyz"), V.product
+    square, pairs = times(x, x), product(enumerate(V.frame), repeat=2)
+    return sc.check([
+        sc.equal(times(x, y), times(y, x)),
+        sc.equal(times(x, times(square, y)), times(square, times(x, y))),
+        sc.equal(V.inner(times(x, y), z), V.inner(y, times(x, z))),
+        V.inner(x, x) >= x.dot(x),
+        [sc.equal(times(c, d), c * int(i == j)) for (i, c), (j, d) in pairs],
+        sc.equal(times(V.identity, x), x),
+    ])  # fmt: skip
+
+
+@sc.claim(**ALGEBRA, **PROVED)
+def peirce_decomposition(V: Algebra) -> sc.Verdict:
+    r"""$\Pi_{ii} = L(c_i)(2 L(c_i) - I)$ and $\Pi_{ij} = 4 L(c_i) L(c_j)$ are orthogonal projectors that add up to $I$.
+    The first has the range $\mathbb{R} c_i$, and $L(c_k)$ is 1, 1/2 or 0 on $V_{ij}$ as two, one or none of $i$ and
+    $j$ equal $k$."""
+    projectors, x, y = V.peirce(), V.element("x"), V.element("y")
+    return sc.check([
+        sc.equal(sum(projectors.values(), sp.zeros(len(x))) * x, x),
+        [sc.equal(V.inner(P * x, Q * y), V.inner(P * x, y) * int(P is Q)) for P, Q in product(projectors.values(), repeat=2)],
+        [sc.equal(projectors[i, i] * x, V.inner(c, x) * c) for i, c in enumerate(V.frame)],
+        [sc.equal(2 * V.product(c, P * x), pair.count(k) * P * x)
+         for k, c in enumerate(V.frame) for pair, P in projectors.items()],
+    ])  # fmt: skip
+
+
+@sc.claim(**ALGEBRA, **PROVED, rests_on=["peirce_decomposition"])
+def cone_of_squares_is_self_dual(V: Algebra) -> sc.Verdict:
+    r"""$\langle y, x^2 \rangle = \langle L(y) x, x \rangle$, and $L(y)$ is $(\lambda_i + \lambda_j)/2$ on $V_{ij}$. So $y$
+    is in the dual cone exactly if its eigenvalues are nonnegative, and then it is a square."""
+    values, x = list(vector("lambda", len(V.frame))), V.element("x")
+    y = V.combine(values)
+    spectral = sum(((values[i] + values[j]) / 2 * P for (i, j), P in V.peirce().items()), sp.zeros(len(x)))
+    return sc.check([
+        sc.equal(V.inner(y, V.product(x, x)), V.inner(V.L(y) * x, x)),
+        sc.equal(V.L(y), spectral),
+        sc.equal(V.product(y, y), V.combine([value**2 for value in values])),
+    ])  # fmt: skip
+
+
+@sc.claim(**ALGEBRA, on=[SEMIDEFINITE, sc.HermitianPSDCone(2), PRODUCT], given={"x": sc.points()}, cases=2,
+          expect="supported")  # fmt: skip
+def spectral_decomposition(K: sc.CertifiedSet, x: Any) -> Any:
+    r"""Every $x$ is $\sum \lambda_j c_j$ for a Jordan frame $c$, also at repeated eigenvalues, and
+    $\sum \max(\lambda_j, 0) c_j$ is its projection onto the cone of squares."""
+    V, digits = sc.JordanAlgebra(K.numeric), K.digits + 10
+    values, frame = V.spectral(x, digits)
+    columns, unit = mpmath.matrix([list(c) for c in frame]).T, mpmath.matrix(V.identity.tolist())
+    nearest = K.numeric.project(x, digits)
+    yield sc.equal(columns * values, real(x))
+    yield sc.equal(columns * mpmath.ones(V.rank, 1), unit)
+    # Adding x and the unit keeps each comparison relative where a side is 0.
+    yield sc.equal(columns * values.apply(lambda value: max(value, 0)) + real(x), nearest + real(x))
+    for i, c in enumerate(frame):
+        yield sc.equal(V.multiplication(c, digits) * columns + 1, c * mpmath.eye(V.rank)[i, :] + 1)
+
+
+def spin_decomposition(x: sp.Matrix, factor: Any) -> tuple[list[sp.Expr], list[sp.Matrix]]:
+    radius = sp.sqrt(x[1:, :].dot(x[1:, :]))
+    values = [x[0] + (-1) ** i * radius for i in (1, 2)]
+    return values, [factor * sp.Matrix([1, *((-1) ** i * x[1:, :] / radius)]) for i in (1, 2)]
+
+
+@sc.claim(**SPIN, erratum=sc.Erratum(
+    "misprint", "second_order_spectrum", "Nothing changes: Lemma 2.3.1 takes the vectors with their factor 1/2."))  # fmt: skip
+def second_order_spectrum_as_printed() -> sc.Verdict:
+    r"""(1.1) and (1.2): $x = \lambda_1 u^{(1)} + \lambda_2 u^{(2)}$ with $\lambda_i = x_1 + (-1)^i \|x_2\|$ and
+    $u^{(i)} = (1, (-1)^i x_2 / \|x_2\|)$.
+
+    That sum is $2x$.
+    """
+    x = vector("x", 3)
+    values, frame = spin_decomposition(x, 1)
+    return sc.check(sc.equal(sp.Matrix.hstack(*frame) * sp.Matrix(values), x))
+
+
+@sc.claim(**SPIN, expect="proved", scope="all x off the axis, n = 4")
+def second_order_spectrum() -> sc.Verdict:
+    r"""With $u^{(i)} = (1, (-1)^i x_2 / \|x_2\|) / 2$, the $u^{(i)}$ are a Jordan frame and
+    $x = \lambda_1 u^{(1)} + \lambda_2 u^{(2)}$. The squares of the algebra are the points of the second-order cone."""
+    x, (low, high) = vector("x", 4), reals("low high", nonnegative=True)
+    values, (first, second) = spin_decomposition(x, sp.S.Half)
+    square, root = spin_product(x, x), sp.sqrt(low) * first + sp.sqrt(high) * second
+    return sc.check([
+        sc.equal(values[0] * first + values[1] * second, x),
+        sc.equal(sp.Matrix.hstack(*map(spin_product, (first, second, first), (first, second, second))),
+                 sp.Matrix.hstack(first, second, 0 * x)),
+        sc.equal(first + second, [1, 0, 0, 0]),
+        sc.equal(square[0] ** 2 - square[1:, :].dot(square[1:, :]), (values[0] * values[1]) ** 2),
+        sc.equal(spin_product(root, root), low * first + high * second),
+    ])  # fmt: skip

@@ -1,0 +1,56 @@
+"""Symbols for the claims that are proved, and the scalar smoothing that the reductions to eigenvalues end in."""
+
+from functools import cache
+from typing import Any
+
+import sympy as sp
+
+import smoothcheck as sc
+
+mu = sp.Symbol("mu", positive=True)
+derived = cache(sc.derive)
+
+
+def reals(names: str, **assumptions: bool) -> Any:
+    return sp.symbols(names, real=True, **assumptions)
+
+
+def vector(name: str, length: int, **assumptions: bool) -> sp.Matrix:
+    return sp.Matrix(reals(f"{name}1:{length + 1}", **assumptions))
+
+
+def symmetric(name: str, order: int) -> sp.Matrix:
+    return sp.Matrix(order, order, lambda i, j: reals(f"{name}{min(i, j) + 1}{max(i, j) + 1}"))
+
+
+def at(expression: Any, variables: Any, values: Any) -> Any:
+    return expression.xreplace(dict(zip(variables, map(sp.S, values), strict=True)))
+
+
+def vanishes(values: Any) -> Any:
+    """The condition that every entry is 0, for use inside a larger condition."""
+    return sp.And(*(sp.Eq(value, 0) for value in values))
+
+
+def on_circle(slope: sp.Expr) -> sp.Matrix:
+    """A unit vector. As the slope runs over the reals it takes every direction but (-1, 0)."""
+    return sp.Matrix([1 - slope**2, 2 * slope]) / (1 + slope**2)
+
+
+def plane_rotation(slope: sp.Expr) -> sp.Matrix:
+    cosine, sine = on_circle(slope)
+    return sp.Matrix([[cosine, -sine], [sine, cosine]])
+
+
+def smoothed_plus(z: Any) -> sp.Expr:
+    """The smoothing map of the half-line, as the library derives it."""
+    half_line = derived(sc.Orthant(1))
+    return at(half_line.smoothing[0], half_line.z, [z])
+
+
+def smoothed_slope(a: Any, b: Any) -> sp.Expr:
+    """The factor by which Dp scales the eigenspace of a pair of eigenvalues of z, on any symmetric cone.
+
+    There the Hessian of -log det at p is 1 / (p_a p_b), and Dp is the inverse of I + mu^2 times that.
+    """
+    return 1 / (1 + mu**2 / (smoothed_plus(a) * smoothed_plus(b)))
