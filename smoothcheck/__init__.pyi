@@ -2,7 +2,8 @@ from .errors import DomainError as DomainError
 from .errors import InputError as InputError
 from .errors import KinkError as KinkError
 from .errors import PrecisionError as PrecisionError
-from .harness.audit import audit as audit
+from .harness.audits.barrier import audit as audit
+from .harness.audits.oracle import audit_oracle as audit_oracle
 from .harness.certified import CertifiedSet as CertifiedSet
 from .harness.check import check as check
 from .harness.claim import Erratum as Erratum
@@ -11,7 +12,6 @@ from .harness.comparison import at_most as at_most
 from .harness.comparison import equal as equal
 from .harness.comparison import norm as norm
 from .harness.notes import note as note
-from .harness.oracle_audit import audit_oracle as audit_oracle
 from .harness.outcome import assume as assume
 from .harness.rates import big_o as big_o
 from .harness.rates import has_order as has_order

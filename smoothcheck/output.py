@@ -1,6 +1,7 @@
 """Writing files so that a failure loses nothing."""
 
 import os
+import tempfile
 import uuid
 from contextlib import suppress
 from pathlib import Path
@@ -23,3 +24,14 @@ def write_atomically(path: Path | str, content: str | bytes) -> None:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def make_folder(path: Path) -> Path:
+    """Make the folder and prove it writable now, and not after the work whose results it is to hold."""
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=path).close()
+    except OSError as error:
+        cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(f"cannot write to the folder {path}: {cause}") from None
+    return path

@@ -54,10 +54,13 @@ class Compiled:
         self._outputs = [self._slot(sp.S(expression)) for expression in array.flat]
 
     def __call__(self, ar: Arithmetic, values: Array) -> Any:
+        return np.array(self.entries(ar, values)).reshape(self._shape)[()]
+
+    def entries(self, ar: Arithmetic, values: Any) -> list[Any]:
         slots = list(values)
         for operation, operands in self._steps:
             slots.append(operation(ar, *[slots[operand] for operand in operands]))
-        return np.array([slots[output] for output in self._outputs]).reshape(self._shape)[()]
+        return [slots[output] for output in self._outputs]
 
     def _slot(self, node: sp.Basic) -> int:
         if node not in self._slots:

@@ -45,6 +45,7 @@ class PositiveRegion:
 
     def __init__(self, expressions: Sequence[sp.Expr], variables: Sequence[sp.Symbol]) -> None:
         self._tests = [(Compiled(g, variables), Compiled(list(gradient(g, variables)), variables)) for g in expressions]
+        self._polynomial = [_is_written_as_polynomial(g) for g in expressions]
 
     def holds(self, ar: Balls, x: Array) -> bool:
         return all(value(ar, x) > 0 for value, _ in self._tests)
@@ -55,7 +56,27 @@ class PositiveRegion:
             return False
         # Where `end` is a box of balls, the region holds all of it, so reaching its middle is enough.
         end = midpoints(end)
-        return all(_stays_positive(ar, value, slope, start, end) for value, slope in self._tests)
+        return all(
+            (polynomial and _has_positive_coefficients(ar, value, start, end))
+            or _stays_positive(ar, value, slope, start, end)
+            for (value, slope), polynomial in zip(self._tests, self._polynomial, strict=True)
+        )
+
+
+def _is_written_as_polynomial(node: sp.Expr) -> bool:
+    if node.is_Pow and node.exp.is_Integer and node.exp > 0:
+        return _is_written_as_polynomial(node.base)
+    if node.is_Add or node.is_Mul:
+        return all(map(_is_written_as_polynomial, node.args))
+    return bool(node.is_Symbol or node.is_number)
+
+
+def _has_positive_coefficients(ar: Balls, value: Compiled, start: Array, end: Array) -> bool:
+    """A quick sufficient test for a polynomial: on the segment, its Bernstein coefficients are positive."""
+    (along,) = value.entries(ar, [flint.arb_poly([near, far - near]) for near, far in zip(end, start, strict=True)])
+    if not isinstance(along, flint.arb_poly):
+        return False
+    return all(c > 0 for c in flint.arb_poly(along.coeffs()[::-1])(flint.arb_poly([1, 1])).coeffs())
 
 
 def _stays_positive(ar: Balls, value: Compiled, slope: Compiled, start: Array, end: Array) -> bool:

@@ -28,11 +28,11 @@ class Answer:
     """Whether the translation lost nothing."""
 
 
-def satisfy(formula: Formula, variables: tuple[sp.Symbol, ...], effort: int = 1) -> Answer:
+def satisfy(formula: Formula, variables: tuple[sp.Symbol, ...], effort: float = 1) -> Answer:
     """Look for a point at which the formula is defined and true."""
     translator = _Translator(variables)
     solver = z3.Tactic("qfnra-nlsat", translator.context).solver()
-    solver.set(rlimit=RESOURCE_LIMIT * effort, timeout=_BACKSTOP_MILLISECONDS * effort)
+    solver.set(rlimit=round(RESOURCE_LIMIT * effort), timeout=round(_BACKSTOP_MILLISECONDS * max(effort, 0.5)))
     solver.add(translator.formula(formula))
     solver.add(translator.facts)
     result = solver.check()

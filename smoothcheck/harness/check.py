@@ -5,8 +5,6 @@ The provers are tried in order of cost. Whatever proposes a counterexample, it i
 
 import random
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from contextvars import ContextVar
 from fractions import Fraction
 from typing import Any
 
@@ -18,13 +16,13 @@ from ..calculus.compile import to_sympy
 from ..calculus.formula import Atom, Formula, Point, conjunction, conjuncts, negate, truth_at
 from ..calculus.identity import simplifies_to_zero
 from .conjecture import Conjecture
+from .replay_mode import replayed_witness
 from .sampling import sample
 from .settings import current_settings
 from .verdict import Status, Verdict
 
 _SIMPLE_VALUES = [sp.Rational(*pair) for pair in [(0, 1), (1, 1), (2, 1), (-1, 1), (1, 2), (3, 1), (-2, 1), (5, 1)]]
 _SIMPLE_POINTS = 120
-_REPLAYED: ContextVar[Mapping[str, Any] | None] = ContextVar("replayed", default=None)
 
 
 def check(relation: Any, assuming: Any = (), scope: str | None = None) -> Verdict:
@@ -35,20 +33,15 @@ def check(relation: Any, assuming: Any = (), scope: str | None = None) -> Verdic
     """
     conjecture = Conjecture(relation, assuming)
     scope = scope or conjecture.scope
-    if (witness := _REPLAYED.get()) is not None:
+    if (witness := replayed_witness()) is not None:
         return _replay(conjecture, witness, scope)
     effort = current_settings().effort
     premises, variables = conjecture.premises, conjecture.variables
 
-    admissible = (point for point in _simple_points(conjecture) if conjecture.admits(point))
-    example = next(admissible, None)
+    example, impossible = find_example(conjecture)
+    if impossible:
+        return Verdict(Status.UNDECIDED, scope, "the assumptions cannot all hold where the relation is defined")
     inhabited = example is not None
-    if not inhabited:
-        answer = smt.satisfy(premises, variables, effort)
-        if answer.impossible:
-            return Verdict(Status.UNDECIDED, scope, "the assumptions cannot all hold where the relation is defined")
-        example = next((p for p in _simplified(answer.model) if conjecture.admits(p)), None)
-        inhabited = example is not None
 
     def proved(method: str) -> Verdict:
         if inhabited:
@@ -65,13 +58,13 @@ def check(relation: Any, assuming: Any = (), scope: str | None = None) -> Verdic
     if not goal.parts:
         return proved("an exact identity")
     conjecture.goal = goal
-    if (verdict := refuted([example, *admissible] if inhabited else [])) is not None:
+    if (verdict := refuted([*_simple_points(conjecture), example] if inhabited else [])) is not None:
         return verdict
 
     answers = []
     for part in goal.parts:
         answers.append(smt.satisfy(conjunction(premises, negate(part)), variables, effort))
-        if (verdict := refuted(_simplified(answers[-1].model))) is not None:
+        if (verdict := refuted(nearby_rationals(answers[-1].model))) is not None:
             return verdict
     if all(answer.impossible for answer in answers):
         lemmas = "" if all(answer.exact for answer in answers) else ", given elementary bounds on its functions"
@@ -84,21 +77,19 @@ def check(relation: Any, assuming: Any = (), scope: str | None = None) -> Verdic
         cover = boxes.cover(premises, goal, bounds, effort * boxes.BOX_LIMIT)
         if cover.complete:
             return proved(f"a cover by {cover.boxes} boxes in ball arithmetic")
-        if (verdict := refuted(_simplified(cover.counterexample))) is not None:
+        if (verdict := refuted(nearby_rationals(cover.counterexample))) is not None:
             return verdict
     if any(answer.exact and answer.model is not None for answer in answers):
         return Verdict(Status.UNDECIDED, scope, "z3 found a counterexample that evaluation could not certify")
     return sample(conjecture, bounds, scope)
 
 
-@contextmanager
-def replaying(witness: Mapping[str, Any]) -> Iterator[None]:
-    """Make every check evaluate this witness, and nothing else."""
-    token = _REPLAYED.set(witness)
-    try:
-        yield
-    finally:
-        _REPLAYED.reset(token)
+def find_example(conjecture: Conjecture) -> tuple[Point | None, bool]:
+    """A point that meets the assumptions, if one is found, and whether it is proved that there is none."""
+    if (example := next(filter(conjecture.admits, _simple_points(conjecture)), None)) is not None:
+        return example, False
+    answer = smt.satisfy(conjecture.premises, conjecture.variables, current_settings().effort)
+    return next(filter(conjecture.admits, nearby_rationals(answer.model)), None), answer.impossible
 
 
 def _replay(conjecture: Conjecture, witness: Mapping[str, Any], scope: str) -> Verdict:
@@ -118,11 +109,12 @@ def _is_identity(part: Formula) -> bool:
 def _simple_points(conjecture: Conjecture) -> Iterator[Point]:
     """Small values first, so that the first counterexample is a simple one."""
     count, rng = len(conjecture.variables), random.Random(0)
-    points = [tuple(rng.choice(_SIMPLE_VALUES[: 1 + k // 4]) for _ in range(count)) for k in range(_SIMPLE_POINTS)]
+    points = [tuple(_SIMPLE_VALUES[k == axis] for k in range(count)) for axis in range(-1, count)]
+    points += [tuple(rng.choice(_SIMPLE_VALUES[: 1 + k // 4]) for _ in range(count)) for k in range(_SIMPLE_POINTS)]
     yield from dict.fromkeys(points)
 
 
-def _simplified(point: Point | None) -> Iterator[Point]:
+def nearby_rationals(point: Point | None) -> Iterator[Point]:
     """Rational points ever nearer to a candidate, and at last the candidate itself."""
     if point is None:
         return

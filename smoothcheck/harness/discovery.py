@@ -21,9 +21,22 @@ def catalogue_root() -> Path:
     return package / "catalogue" if (package / "catalogue").is_dir() else package.parent
 
 
+def catalogue_folders() -> list[Path]:
+    return [catalogue_root() / "verify", catalogue_root() / "symbolic"]
+
+
+def in_catalogue(file: Path) -> bool:
+    return any(map(file.is_relative_to, catalogue_folders()))
+
+
+def portable_path(file: Path) -> str:
+    """A file of the catalogue by its place there, which is the same in every installation."""
+    return (file.relative_to(catalogue_root()) if in_catalogue(file) else file).as_posix()
+
+
 def discover(paths: Sequence[Path] = ()) -> list[Instance]:
     """Every claim in these files and folders, or with none given, in the catalogue."""
-    paths = paths or [catalogue_root() / "verify", catalogue_root() / "symbolic"]
+    paths = paths or catalogue_folders()
     files = dict.fromkeys(file for path in paths for file in _files(path))
     instances = [instance for file in files for instance in load(file)]
     if not instances:
@@ -51,7 +64,7 @@ def select(instances: Sequence[Instance], wanted: str) -> list[Instance]:
 def load(file: Path) -> list[Instance]:
     try:
         module = _import(file)
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(file)]
         place = f", line {lines[-1]}" if lines else ""
         raise InputError(f"cannot load {file}{place}: {type(error).__name__}: {error}") from error
@@ -75,11 +88,16 @@ def _files(path: Path) -> Iterator[Path]:
             yield child.resolve()
 
 
+def package_of(file: Path) -> Path:
+    """The outermost package that holds the file, or the file itself."""
+    while (file.parent / "__init__.py").exists() and file.parent != catalogue_root():
+        file = file.parent
+    return file
+
+
 def _import(file: Path) -> ModuleType:
     """Import under a private name, inside the file's package if it has one, so that relative imports work."""
-    top = file
-    while (top.parent / "__init__.py").exists() and top.parent != catalogue_root():
-        top = top.parent
+    top = package_of(file)
     root = f"_smoothcheck_claims_{hashlib.sha256(bytes(top)).hexdigest()[:12]}"
     if root not in sys.modules:
         spec = importlib.util.spec_from_file_location(root, top / "__init__.py" if top.is_dir() else top)

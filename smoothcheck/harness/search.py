@@ -1,7 +1,6 @@
 """Looking for a counterexample: a sweep over every region, then a Hypothesis search that climbs and shrinks."""
 
 import random
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
@@ -12,12 +11,11 @@ from hypothesis import strategies as st
 
 from .cases import Case
 from .choices import Chooser
-from .comparison import log10
 from .outcome import Outcome
 from .settings import Settings
 from .strategies import Domain
-from .verdict import Evidence, Status, Trace, Verdict
-from .witness import describe, for_caller
+from .tally import Tally
+from .verdict import Verdict
 
 _RETRIES = 6
 
@@ -37,13 +35,12 @@ class Search:
         settings: Settings,
         name: str,
     ) -> None:
-        self._run, self._given, self._settings = run, given, settings
+        self._given, self._settings = given, settings
         self._random = random.Random(f"{settings.seed} {name}")
         self._regions = {name: d.regions(K) for name, d in given.items() if isinstance(d, Domain)}
         self._mu = next((name for name in self._regions if given[name].is_mu), None)
-        self._seen: dict[str, tuple[Case, Outcome | None]] = {}
-        self._hits: Counter[str] = Counter()
-        self._counted: set[tuple[str, ...]] = set()
+        labels = [f"{name}: {region}" for name, known in self._regions.items() for region in known]
+        self._tally = Tally(run, settings.digits, labels, self._mu)
         self._failing_regions: dict[str, str] | None = None
 
     def verdict(self, examples: Sequence[Case], cases: int | None, scope: str) -> Verdict:
@@ -54,7 +51,7 @@ class Search:
             if sweeps:
                 self._sweep()
             self._climb(self._settings.effort * (cases or (30 if sweeps else 200)))
-        return self._conclude(scope)
+        return self._tally.verdict(scope)
 
     def _sweep(self) -> None:
         choose = Chooser(self._random.randint)
@@ -114,52 +111,7 @@ class Search:
             probe()
 
     def _visit(self, case: Case, regions: Mapping[str, str]) -> Outcome | None:
-        case = for_caller(case)
-        if (key := describe(case)) not in self._seen:
-            self._seen[key] = (case, self._run(case))
-        outcome = self._seen[key][1]
-        labels = [f"{name}: {region}" for name, region in regions.items()]
-        if outcome and (key, *labels) not in self._counted:
-            self._counted.add((key, *labels))
-            self._hits.update(labels)
+        outcome = self._tally.visit(case, [f"{name}: {region}" for name, region in regions.items()])
         if outcome and outcome.refutes and self._failing_regions is None:
             self._failing_regions = dict(regions)
         return outcome
-
-    def _conclude(self, scope: str) -> Verdict:
-        results = [(case, outcome) for case, outcome in self._seen.values() if outcome]
-        if violations := [result for result in results if result[1].refutes]:
-            case, outcome = min(violations, key=lambda result: _size(result[0]))
-            return Verdict(Status.REFUTED, scope, f"certified violation: {outcome.summary}", case)
-        if not results:
-            return Verdict(Status.UNDECIDED, scope, "no case met the claim's hypotheses")
-        doubts = [result for result in results if not result[1].holds]
-        case, outcome = max(doubts or results, key=lambda result: (result[1].holds is False, result[1].score))
-        regions = {
-            label: self._hits[label]
-            for name, known in self._regions.items()
-            for label in (f"{name}: {region}" for region in known)
-        }
-        trace = outcome.trace or self._ratios(results)
-        evidence = Evidence(len(results), self._settings.digits, regions, outcome.summary, case, outcome.ratio, trace)
-        if doubts:
-            kind = "an uncertified violation" if outcome.holds is False else "no decision"
-            reason = f"{kind} in {len(doubts)} of {len(results)} cases: {outcome.summary}"
-            return Verdict(Status.UNDECIDED, scope, reason, evidence=evidence)
-        reason = f"no counterexample in {len(results)} case{'s' * (len(results) > 1)} at {evidence.digits} digits"
-        if missed := [label for label, hits in regions.items() if not hits]:
-            reason += f"; no case met the hypotheses in {len(missed)} of {len(regions)} regions"
-        return Verdict(Status.SUPPORTED, scope, reason, evidence=evidence)
-
-    def _ratios(self, results: list[tuple[Case, Outcome]]) -> Trace | None:
-        if not self._mu:
-            return None
-        points = tuple(
-            (log10(case[self._mu]), o.ratio) for case, o in results if o.ratio is not None and case[self._mu]
-        )
-        return Trace(self._mu, "ratio to the bound", points, log_y=False, joined=False) if points else None
-
-
-def _size(case: Case) -> tuple[int, str]:
-    text = describe(case)
-    return len(text), text

@@ -26,6 +26,8 @@ class Domain:
     regions: Callable[[Any], Mapping[str, Builder]]
     """The regions on a given set."""
     is_mu: bool = False
+    admits: Callable[[Any, Any], bool] = lambda K, value: True
+    """Whether a stored value is of the right kind, on a given set."""
 
     def strategy(self, K: ConvexSet | None = None) -> Any:
         """The domain as a Hypothesis strategy, for use in tests of one's own."""
@@ -50,7 +52,7 @@ def mus() -> Domain:
 
     bands = {"1e-2 to 1e3": (3, -2), "1e-12 to 1e-2": (-3, -12), "1e-30 to 1e-12": (-13, -30)}
     regions = {name: partial(build, *ends) for name, ends in bands.items()}
-    return Domain("from 1e-30 to 1e3", lambda _: regions, is_mu=True)
+    return Domain("from 1e-30 to 1e3", lambda _: regions, is_mu=True, admits=lambda _, mu: mu > 0)
 
 
 def directions() -> Domain:
@@ -67,7 +69,7 @@ def directions() -> Domain:
         dim = _set(K).dim
         return {"along an axis": axis, "oblique": oblique}
 
-    return Domain("any direction", regions)
+    return Domain("any direction", regions, admits=lambda _, h: bool(np.any(h)))
 
 
 def matrices(rows: int | None = None, columns: int | None = None) -> Domain:
@@ -129,8 +131,11 @@ def solutions(kink: bool | None = None) -> Domain:
             raise InputError(f"no such faces of {K._label()} are known, so solutions() cannot build them")
         return {kind.name: partial(_pair, kind) for kind in kinds}
 
+    def admits(K: ConvexSet, pair: Array) -> bool:
+        return all((ball - x).contains(0) for x, ball in zip(pair[0], K.enclose(pair[0] - pair[1], 0), strict=True))
+
     where = {None: "", True: " with a kink", False: " without a kink"}[kink]
-    return Domain(f"(x, y) on every pair of faces{where}", regions)
+    return Domain(f"(x, y) on every pair of faces{where}", regions, admits=admits)
 
 
 def _set(K: Any) -> ConvexSet:

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from fractions import Fraction
+from html import escape
 from typing import Any
 
 from .witness import describe
@@ -43,6 +45,12 @@ class Evidence:
     """For a bound, the largest ratio of its left side to its right."""
     trace: Trace | None = None
 
+    @property
+    def support(self) -> str:
+        text = f"no counterexample in {self.cases} case{'s' * (self.cases > 1)} at {self.digits} digits"
+        missed = sum(not hits for hits in self.regions.values())
+        return text + (f"; no case met the hypotheses in {missed} of {len(self.regions)} regions" if missed else "")
+
 
 @dataclass(frozen=True, repr=False)
 class Verdict:
@@ -56,6 +64,8 @@ class Verdict:
     evidence: Evidence | None = None
     notes: tuple[str | Mapping[str, str], ...] = ()
     """What the claim noted as it ran: sentences, and the rows of a table."""
+    value: Fraction | None = None
+    """The number that the verdict is about, where one had to be found: an audit's theta."""
 
     def __post_init__(self) -> None:
         if not (self.scope and self.reason):
@@ -78,6 +88,10 @@ class Verdict:
             text = entry if isinstance(entry, str) else ", ".join(f"{key}: {value}" for key, value in entry.items())
             lines.append(f"  note: {text}")
         return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        details = repr(self).removeprefix(self.status)
+        return f'<pre style="white-space: pre-wrap"><b>{self.status}</b>{escape(details)}</pre>'
 
 
 def not_checkable(reason: str) -> Verdict:

@@ -5,6 +5,7 @@ and an algebraic number as its polynomial with the index of a real root.
 """
 
 from collections.abc import Mapping
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -20,8 +21,8 @@ def for_claim(value: Any) -> Any:
 
 def for_caller(values: Mapping[str, Any]) -> dict[str, Any]:
     def convert(value: Any) -> Any:
-        if _is_sequence(value):
-            return elementwise(fraction, as_array(value)).tolist()
+        if _is_sequence(value) or hasattr(value, "rows"):
+            return elementwise(convert, as_array(value)).tolist()
         return value if _is_algebraic(value) else fraction(value)
 
     return {name: convert(value) for name, value in values.items()}
@@ -66,13 +67,14 @@ def _text(value: Any) -> str:
 
 
 def number_text(value: Fraction) -> str:
-    """The exact value, as 3e-30 where that is shorter than the fraction."""
-    plain = str(rational(value))
-    zeros = len(plain) - len(plain.rstrip("0"))
-    for exponent in range(zeros, zeros + 4):
-        if zeros > 3 and (scaled := value * 10**exponent).denominator == 1 and value.denominator > 1:
-            return min(plain, f"{rational(scaled)}e-{exponent}", key=len)
-    return plain
+    """The exact value, as a decimal such as 3e-30 where that is shorter than the fraction."""
+    plain, places = str(rational(value)), value.denominator.bit_length()
+    if len(plain) < 8 or 10**places % value.denominator:
+        return plain
+    digits = str(rational(abs(value) * 10**places))
+    significant = digits.rstrip("0")
+    decimal = Decimal((value < 0, tuple(map(int, significant)), len(digits) - len(significant) - places))
+    return min(plain, f"{decimal:f}", f"{decimal:e}".replace("+", ""), key=len)
 
 
 def _is_sequence(value: Any) -> bool:

@@ -1,0 +1,5 @@
+"""`python -m smoothcheck` is the `smoothcheck` command."""
+
+from .cli.main import main
+
+main()

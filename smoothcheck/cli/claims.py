@@ -1,0 +1,87 @@
+"""The commands that list claims, run one, and open its witness."""
+
+import code
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..errors import InputError
+from ..harness.settings import DEFAULT_DIGITS, Settings
+from .options import ClaimId, Digits, Effort, Paths, Seed
+from .terminal import complain, say, show_verdict
+
+if TYPE_CHECKING:
+    from ..harness.claim import Instance
+    from ..harness.verdict import Verdict
+
+
+def list_claims(paths: Paths = None) -> None:
+    """List each claim's id, source and expected verdict."""
+    from ..harness.discovery import discover
+
+    for instance in discover(paths or ()):
+        claim = instance.claim
+        facts = filter(None, (claim.paper, claim.label, claim.expect and f"expects {claim.expect}"))
+        say(instance.id, "  ", (", ".join(facts), "dim"))
+
+
+def run(
+    claim_id: ClaimId, paths: Paths = None, digits: Digits = DEFAULT_DIGITS, seed: Seed = 0, effort: Effort = 1
+) -> None:
+    """Check the claims that an id names, and print their verdicts."""
+    from ..harness.discovery import discover, select
+
+    settings, failed = Settings(digits, seed, effort), False
+    for instance in select(discover(paths or ()), claim_id):
+        verdict = instance.run(settings)
+        failed |= not instance.is_expected(verdict)
+        show_verdict(verdict, instance.id, "" if instance.is_expected(verdict) else " (not as expected)")
+    raise typer.Exit(int(failed))
+
+
+def explore(
+    claim_id: ClaimId,
+    paths: Paths = None,
+    script: Annotated[Path | None, typer.Option(help="Write a script to this file instead.")] = None,
+    digits: Digits = DEFAULT_DIGITS,
+    seed: Seed = 0,
+    effort: Effort = 1,
+) -> None:
+    """Open Python with a claim's witness, or its closest case, loaded in mpmath.
+
+    PATH may also be a report.json, whose stored case is then loaded with no search.
+    """
+    from ..output import write_atomically
+    from ..report.script import exploring_script
+
+    source = exploring_script(*_find(claim_id, paths or [], Settings(digits, seed, effort)), digits)
+    if script:
+        write_atomically(script, source)
+        say(f"Wrote {script}; open it with python -i.")
+        return
+    with suppress(ImportError):
+        import readline  # noqa: F401  (importing it gives the prompt its history and editing)
+    say((source.partition("\n\n")[0], "dim"))
+    console = code.InteractiveConsole()
+    console.runsource(source, "<explore>", "exec")
+    loaded = [name for name in console.locals if not name.startswith("__")]
+    console.interact(f"Loaded: {', '.join(loaded)}. `case` holds the exact values.", "")
+
+
+def _find(claim_id: str, paths: list[Path], settings: Settings) -> tuple["Instance", "Verdict"]:
+    from ..harness.discovery import discover, select
+    from ..harness.storage import load_verdict
+    from ..report.document import claim_file, read_document
+
+    stored = {}
+    if len(paths) == 1 and paths[0].suffix == ".json":
+        stored = {entry["id"]: entry for entry in read_document(paths[0])["claims"]}
+        if not stored:
+            raise InputError(f"{paths[0]} holds no claims")
+        paths = [claim_file(entry, paths[0]) for entry in stored.values()]
+    first, *others = select([each for each in discover(paths) if not stored or each.id in stored], claim_id)
+    if others:
+        complain(f"{claim_id} names {1 + len(others)} verdicts; this is {first.id}")
+    return first, load_verdict(stored[first.id]) if stored else first.run(settings)

@@ -1,0 +1,109 @@
+"""The commands that take a typed formula or set. Their work runs in a child process, under a time limit."""
+
+import json
+from dataclasses import asdict
+from typing import Annotated, Any
+
+import typer
+
+from ..errors import InputError
+from ..harness.isolation import Unfinished, call_isolated
+from ..harness.settings import DEFAULT_DIGITS, Settings
+from . import formula_jobs
+from .options import Digits, Effort, Seed
+from .terminal import complain, say, show_verdict
+
+_Set = Annotated[str, typer.Argument(metavar="SET", help="A set such as 'PSDCone(2)', or a barrier: '-ln(t^2 - x^2)'.")]
+_Variables = Annotated[str | None, typer.Option(help="A barrier's variables, as 't,x'. By default, alphabetical.")]
+_Interior = Annotated[
+    str | None, typer.Option(help="A point of its domain, as '1,0' or 't=1,x=0'. By default one is found.")
+]
+_Timeout = Annotated[float, typer.Option(help="Seconds after which a question is left undecided.")]
+_Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+
+
+def derive(
+    text: _Set,
+    variables: _Variables = None,
+    interior: _Interior = None,
+    latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX instead of text.")] = False,
+    timeout: _Timeout = 60,
+) -> None:
+    """Show a barrier's derivatives, its smoothing map and the map's Jacobian."""
+    say(_required(formula_jobs.derive, [text, variables, interior, latex], timeout))
+
+
+def check(
+    relation: Annotated[str, typer.Argument(help="Such as 'ln(1 + x) <= x'.")],
+    assuming: Annotated[list[str] | None, typer.Option(help="Such as '0 < x < 1'. May be repeated.")] = None,
+    seed: Seed = 0,
+    effort: Effort = 1,
+    timeout: _Timeout = 60,
+    as_json: _Json = False,
+) -> None:
+    """Prove or refute a relation between real variables. Exits with 1 if it is refuted or undecided."""
+    stored = _verdict(
+        formula_jobs.check, [relation, assuming or [], asdict(Settings(seed=seed, effort=effort))], timeout
+    )
+    print(json.dumps(stored)) if as_json else _show(stored)
+    raise typer.Exit(int(_fails(stored)))
+
+
+def audit(
+    text: _Set,
+    variables: _Variables = None,
+    interior: _Interior = None,
+    theta: Annotated[str | None, typer.Option(help="A barrier parameter to check. By default it is found.")] = None,
+    digits: Digits = DEFAULT_DIGITS,
+    seed: Seed = 0,
+    effort: Effort = 1,
+    timeout: _Timeout = 60,
+    as_json: _Json = False,
+) -> None:
+    """Audit a barrier: convexity, self-concordance, theta, both bounds and the Jacobian's limit.
+
+    Exits with 1 if any of these is refuted or undecided.
+    """
+    subject = [text, variables, interior, theta, json.dumps(asdict(Settings(digits, seed, effort)))]
+    heading, questions = _required(formula_jobs.describe_audit, subject, timeout)
+    if not as_json:
+        say(heading, "\n")
+    verdicts = {}
+    for question in questions:
+        verdicts[question] = _verdict(formula_jobs.audit, [question, *subject], timeout)
+        if not as_json:
+            _show(verdicts[question], question)
+    if as_json:
+        print(json.dumps(verdicts))
+    raise typer.Exit(int(any(map(_fails, verdicts.values()))))
+
+
+def _call(job: Any, arguments: list[Any], timeout: float) -> Any:
+    if not timeout > 0:
+        raise InputError(f"--timeout must be positive, not {timeout:g}")
+    return call_isolated(job, arguments, timeout)
+
+
+def _required(job: Any, arguments: list[Any], timeout: float) -> Any:
+    try:
+        return _call(job, arguments, timeout)
+    except Unfinished as error:
+        complain(f"no result: {error}")
+        raise typer.Exit(1) from None
+
+
+def _verdict(job: Any, arguments: list[Any], timeout: float) -> Any:
+    try:
+        return _call(job, arguments, timeout)
+    except Unfinished as error:
+        return {"status": "undecided", "scope": "none", "reason": str(error)}
+
+
+def _show(stored: dict[str, Any], name: str = "") -> None:
+    from ..harness.storage import load_verdict
+
+    show_verdict(load_verdict(stored), name)
+
+
+def _fails(stored: dict[str, Any]) -> bool:
+    return stored["status"] in ("refuted", "undecided")

@@ -1,0 +1,73 @@
+"""The commands that write a report and certify its witnesses again."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..harness.settings import DEFAULT_DIGITS, Settings
+from .options import Digits, Effort, Paths, Seed
+from .terminal import complain, say, show_verdict
+
+
+def report(
+    paths: Paths = None,
+    out: Annotated[Path, typer.Option(help="The folder for report.md, report.html and report.json.")] = Path("reports"),
+    digits: Digits = DEFAULT_DIGITS,
+    seed: Seed = 0,
+    effort: Effort = 1,
+    seeds: Annotated[int, typer.Option(help="Search under this many seeds, counting up from --seed.")] = 1,
+    workers: Annotated[int | None, typer.Option(help="Local processes. By default, one for each core.")] = None,
+    scheduler: Annotated[str | None, typer.Option(help="The address of a Dask scheduler to run on.")] = None,
+    timeout: Annotated[float | None, typer.Option(help="Seconds for each claim. By default 300 times effort.")] = None,
+    resume: Annotated[bool, typer.Option("--resume", help="Reuse what an interrupted run had finished.")] = False,
+) -> None:
+    """Check claims and write the proof-check report."""
+    from ..harness.campaign import Campaign
+    from ..harness.discovery import discover
+    from ..harness.executors import open_executor
+    from ..harness.journal import Journal
+    from ..output import make_folder
+    from ..report.document import build_document
+    from ..report.pages import write_report
+    from .progress import showing_progress
+
+    settings = Settings(digits, seed, effort)
+    campaign = Campaign(discover(paths or ()), settings, seeds, timeout)
+    with open_executor(workers, scheduler) as executor:
+        journal = Journal(make_folder(out) / ".unfinished", resume)
+        try:
+            with showing_progress(len(campaign.tasks)) as advance:
+                results = campaign.run(executor, journal, advance)
+        except KeyboardInterrupt:
+            complain("interrupted; the finished results are kept, so run it again with --resume")
+            raise typer.Exit(130) from None
+    write_report(build_document(results, settings, seeds, out), out)
+    if not campaign.unfinished:
+        journal.discard()
+
+    surprises = [result for result in results if not result.as_expected]
+    for result in surprises:
+        show_verdict(result.verdict, result.instance.id, " (not as expected)")
+    counts = Counter(result.verdict.status for result in results)
+    summary = ", ".join(f"{number} {status}" for status, number in counts.most_common())
+    say(f"{summary}; ", (f"{len(surprises)} not as expected" if surprises else "all as expected", "bold"))
+    say(f"Wrote {out / 'report.html'}, with report.md and report.json beside it.")
+    raise typer.Exit(int(bool(surprises)))
+
+
+def replay(
+    path: Annotated[Path, typer.Argument(metavar="REPORT.JSON", help="It names the claim files that will be run.")],
+) -> None:
+    """Certify each witness in a report again, without searching."""
+    from ..harness.verdict import Status
+    from ..report.document import read_document
+    from ..report.replay import replay_document
+
+    certified = []
+    for name, verdict in replay_document(read_document(path), path):
+        certified.append(verdict.status == Status.REFUTED)
+        say(("certified", "green") if certified[-1] else ("FAILED", "bold red"), f"  {name}: {verdict.reason}")
+    say(f"{sum(certified)} of {len(certified)} witnesses certified" if certified else "The report holds no witness.")
+    raise typer.Exit(int(not all(certified)))

@@ -1,0 +1,129 @@
+"""Naming the likely cause of a wrong oracle, by finding a convention under which it is right."""
+
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from itertools import product
+from typing import Any
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from ...arithmetic.exact import Array
+from ...errors import InputError, PrecisionError
+from ...sets.base import ConvexSet
+from ...sets.conjugate import DualCone
+from ...sets.matrix_norm import OperatorNormCone
+from ...sets.product import Product
+from ...sets.second_order import SecondOrderCone
+from ...sets.semidefinite import PSDCone
+from ...sets.vector_norm import InfinityNormCone
+from ..cases import Case
+from .referee import ARGUMENTS, Finding, Referee
+
+_Theory = tuple[str, Callable[[list[Any]], list[Any]], Callable[[list[Any], Array], Array]]
+"""A cause; the arguments that the code would need in place of ours; and what it would then return."""
+
+_SAMPLES = 12
+_AGREEMENT = 1e-6
+_ROOT_2 = np.sqrt(2)
+_ORDER = "another triangle order: it packs the lower triangle by rows (the upper by columns), not by columns"
+_SCALINGS = {
+    _ROOT_2: "the sqrt 2 scaling of the off-diagonal entries is missing or misplaced",
+    1 / _ROOT_2: "the off-diagonal entries are scaled by 2, or by sqrt 2 once too often, in place of sqrt 2",
+}
+_MU_CONVENTIONS: dict[str, Callable[[Any], Any]] = {
+    "it has mu where mu^2 belongs": np.square,
+    "it has mu^4 where mu^2 belongs": np.sqrt,
+    "mu^2, or the barrier, is off by a constant factor of 1/2": lambda mu: mu * _ROOT_2,
+    "mu^2, or the barrier, is off by a constant factor of 2": lambda mu: mu / _ROOT_2,
+    "mu^2, or the barrier, is off by a constant factor of 1/4": lambda mu: mu * 2,
+    "mu^2, or the barrier, is off by a constant factor of 4": lambda mu: mu / 2,
+}
+
+
+def diagnose(referee: Referee, cases: Sequence[Case]) -> str | None:
+    """`cases` are well conditioned, and the later ones generic."""
+    chosen = [referee.arguments(case) for case in cases[-4 * _SAMPLES :][:: -1 if len(cases) < 2 * _SAMPLES else -2]]
+    samples = [(arguments, referee.reference(arguments)) for arguments in chosen]
+    for cause, given, expected in _theories(referee):
+        try:
+            pairs = [(referee.call(given(arguments)), expected(arguments, truth)) for arguments, truth in samples]
+        except (Finding, InputError, PrecisionError):
+            continue
+        if (factor := _common_factor(pairs)) is not None:
+            return ", and ".join(filter(None, (cause, _describe_factor(factor)))) or None
+    return None
+
+
+def _common_factor(pairs: list[tuple[Array, Array]]) -> float | None:
+    """The c with result = c expected in every pair, if there is one."""
+    sizes = [max(np.abs(expected).max(), 1.0) for _, expected in pairs]
+    results, expected = (np.array([pair[k] / size for pair, size in zip(pairs, sizes, strict=True)]) for k in (0, 1))
+    if not (results.any() and expected.any()):
+        return None
+    factor = float(np.sum(results * expected) / np.sum(expected * expected))
+    return factor if np.abs(results - factor * expected).max() <= _AGREEMENT * abs(factor) else None
+
+
+def _describe_factor(factor: float) -> str | None:
+    if abs(abs(factor) - 1) <= _AGREEMENT:
+        return "the sign is wrong" if factor < 0 else None
+    simple, square = (Fraction(value).limit_denominator(100) for value in (factor, factor**2))
+    if abs(simple / factor - 1) <= _AGREEMENT:
+        return f"the result is off by a constant factor of {simple}"
+    root = f"{'-' * (factor < 0)}sqrt({square})"
+    return f"the result is off by a constant factor of {root if abs(square / factor**2 - 1) <= _AGREEMENT else f'{factor:.7g}'}"
+
+
+def _theories(referee: Referee) -> Iterator[_Theory]:
+    def same(_: Any, truth: Array) -> Array:
+        return truth
+
+    yield "", list, same
+    if "mu" in ARGUMENTS[referee.name]:
+        for cause, change in _MU_CONVENTIONS.items():
+            yield cause, lambda given, change=change: [given[0], change(given[1]), *given[2:]], same  # type: ignore[misc]
+    if referee.name in ("project", "project_jacobian"):
+        cause = "it gives z minus the projection, which for a cone is the projection onto the polar cone"
+        yield cause, list, lambda given, truth: (given[0] if truth.ndim == 1 else np.eye(len(truth))) - truth
+    for cause, ours in _coordinates(referee.set).items():
+        yield from _in_coordinates(cause, ours)
+
+
+def _in_coordinates(cause: str, ours: Array) -> Iterator[_Theory]:
+    """`ours` turns the code's coordinates into ours. The slip may be in its input, in its output, or in both."""
+    theirs, identity = np.linalg.inv(ours), np.eye(len(ours))
+    for inward, outward in product((theirs, identity), (theirs, ours.T, identity)):
+        for right in (np.linalg.inv(inward), outward.T, np.linalg.inv(outward)):
+
+            def given(arguments: list[Any], inward: Array = inward) -> list[Any]:
+                return [inward @ value if value.ndim else value for value in arguments]
+
+            def expected(_: Any, truth: Array, outward: Array = outward, right: Array = right) -> Array:
+                return truth if not truth.ndim else outward @ truth if truth.ndim == 1 else outward @ truth @ right
+
+            yield cause, given, expected
+
+
+def _coordinates(K: ConvexSet) -> dict[str, Array]:
+    """Other common coordinates for a set, each with the matrix that turns them into ours."""
+    identity = np.eye(K.dim)
+    if isinstance(K, DualCone):
+        return _coordinates(K._primal)
+    if isinstance(K, Product):
+        parts = [(_coordinates(factor), np.eye(factor.dim)) for factor in K.sets]
+        causes = dict.fromkeys(cause for known, _ in parts for cause in known)
+        return {cause: block_diag(*(known.get(cause, same) for known, same in parts)) for cause in causes}
+    if isinstance(K, PSDCone):
+        places = [(row, column) for column in range(K.n) for row in range(column, K.n)]
+        order = identity[[sorted(places).index(place) for place in places]]
+        scalings = {cause: np.diag([1 if i == j else c for i, j in places]) for c, cause in _SCALINGS.items()}
+        both = {f"{_ORDER}, and {cause}": scaling @ order for cause, scaling in scalings.items()}
+        return scalings | {_ORDER: order} | both
+    found = {}
+    if isinstance(K, SecondOrderCone | InfinityNormCone | OperatorNormCone):
+        found["it takes t as the last coordinate, not the first"] = np.roll(identity, 1, axis=0)
+    if isinstance(K, OperatorNormCone):
+        by_columns = 1 + np.arange(K.m * K.n).reshape(K.n, K.m).T.ravel()
+        found["it takes the matrix by columns, not by rows"] = identity[[0, *by_columns]]
+    return found

@@ -1,0 +1,64 @@
+"""What both audits share: their result, and the simplifying of a witness."""
+
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from html import escape
+from typing import Any
+
+import numpy as np
+
+from ..cases import Case
+from ..comparison import log10
+from ..tally import size
+from ..verdict import Verdict
+from ..witness import for_caller
+
+_MOST_TRIALS = 400
+
+
+class Verdicts(dict[str, Verdict]):
+    """A verdict for each question."""
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{name}  {verdict}" for name, verdict in self.items())
+
+    def _repr_html_(self) -> str:
+        rows = (
+            f'<tr><th>{escape(name)}</th><td style="text-align: left">{verdict._repr_html_()}</td></tr>'
+            for name, verdict in self.items()
+        )
+        return f"<table>{''.join(rows)}</table>"
+
+
+def shrink(case: Case, fails: Callable[[Case], bool]) -> Case:
+    """Shorten the numbers of a failing case for as long as it still fails."""
+    case = for_caller(case)
+    untried = _simpler(case)
+    for _ in range(_MOST_TRIALS):
+        if (candidate := next(untried, None)) is None:
+            break
+        if size(candidate) < size(case) and fails(candidate):
+            case, untried = candidate, _simpler(candidate)
+    return case
+
+
+def rounded(value: Any, digits: int, unit: Any = None) -> Any:
+    """Exact values cut to so many digits of `unit`, which by default is the largest of them."""
+    values = np.array(value, dtype=object)
+    unit = np.max(np.abs(values)) if unit is None else unit
+    step = Fraction(10) ** (int(np.floor(log10(unit))) + 1 - digits) if unit else 1
+    return np.frompyfunc(lambda entry: Fraction(round(entry / step) * step), 1, 1)(values)
+
+
+def _simpler(case: Case) -> Iterator[Case]:
+    for name, value in case.items():
+        if not isinstance(value, list):
+            options = [Fraction(1), *(rounded(value, digits) for digits in (1, 2, 4, 8))]
+        else:
+            largest = max(map(abs, value)) or 1
+            scaled = [entry / largest for entry in value]
+            options = [list(rounded(vector, digits)) for digits in (1, 2, 3, 5, 8, 12) for vector in (scaled, value)]
+            for k, entry in enumerate(value):
+                entries = Fraction(0), Fraction(1), Fraction(-1), rounded(entry, 1), rounded(entry, 3)
+                options += [[*value[:k], simple, *value[k + 1 :]] for simple in entries]
+        yield from ({**case, name: option} for option in options)

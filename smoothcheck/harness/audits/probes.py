@@ -1,0 +1,73 @@
+"""Exact interior points of a set whose shape is unknown: along rays, up to its boundary and far out."""
+
+import random
+from collections.abc import Iterator
+
+import flint
+import numpy as np
+
+from ...arithmetic.balls import Balls
+from ...arithmetic.exact import Array, height, rationals
+from ...sets.base import ConvexSet
+from ..choices import ONE, Chooser
+from ..faces import strata
+
+CENTRAL, NEAR, CORNER, FAR = "central", "near the boundary", "towards a corner", "far out"
+_TEN = flint.fmpq(10)
+_DECADES = (1, 2, 4, 8, 12)
+_OBLIQUE_RAYS = 6
+
+
+def is_interior(K: ConvexSet, x: Array) -> bool:
+    ar = Balls(256 + 4 * height(x))
+    with ar.active():
+        return K._is_interior(ar, ar.array(x))
+
+
+def probe(K: ConvexSet, rng: random.Random, effort: int) -> Iterator[tuple[Array, str]]:
+    """Points, each with the name of its region."""
+    centre, choose = rationals(K._interior_point()), Chooser(rng.randint)
+
+    def oblique() -> Array:
+        direction = np.array([ONE * rng.randint(-3, 3) for _ in range(K.dim)])
+        return direction if np.any(direction) else oblique()
+
+    yield centre, CENTRAL
+    axes = rng.sample(list(np.eye(K.dim, dtype=object) * ONE), min(K.dim, 4 * effort))
+    directions = [*axes, *(-axis for axis in axes), *([centre, -centre] if np.any(centre) else [])]
+    directions += [oblique() for _ in range(_OBLIQUE_RAYS * effort if K.dim > 1 else 0)]
+    starts = []
+    for direction in directions:
+        points = list(_along(K, centre, direction))
+        starts += [x for x, region in points if region != CENTRAL][1:2]
+        yield from points
+    # A second ray, from near one part of the boundary, ends where that part meets another.
+    for start in rng.sample(starts, min(len(starts), _OBLIQUE_RAYS * effort)):
+        yield from ((x, CORNER) for x, region in _along(K, start, oblique()) if region == NEAR)
+    for kind in strata(K):
+        face = kind.build(choose)[0]
+        yield face + (centre - face) / _TEN ** rng.choice(_DECADES), CORNER
+
+
+def _along(K: ConvexSet, start: Array, direction: Array) -> Iterator[tuple[Array, str]]:
+    def inside(length: flint.fmpq) -> bool:
+        return is_interior(K, start + length * direction)
+
+    if inside(_TEN ** _DECADES[-1]):
+        yield from ((start + length * direction, CENTRAL) for length in (ONE / 2, ONE, 3 * ONE))
+        yield from ((start + _TEN**decade * direction, FAR) for decade in _DECADES)
+        return
+    unit = ONE
+    while inside(10 * unit):
+        unit *= 10
+    while not inside(unit):
+        unit /= 10
+    # The distance to the boundary, one decimal digit at a time.
+    length = 0 * unit
+    for decade in range(_DECADES[-1] + 1):
+        for step in (5, 2, 1, 1):
+            length += step * unit / _TEN**decade if inside(length + step * unit / _TEN**decade) else 0
+        if decade == 1:
+            yield from ((start + length * share / 4 * direction, CENTRAL) for share in (1, 2, 3))
+        if decade in _DECADES:
+            yield start + length * direction, NEAR

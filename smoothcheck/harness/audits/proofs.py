@@ -1,0 +1,57 @@
+"""Asking nlsat about an audited inequality, for a barrier of one or two variables."""
+
+from typing import Any
+
+import sympy as sp
+
+from ...calculus import derivatives, smt
+from ...calculus.compile import to_sympy
+from ...calculus.formula import conjunction, negate
+from ..cases import Case
+from ..check import nearby_rationals
+from ..conjecture import Conjecture
+from .log_terms import LogTerms
+
+# An audit asks five such questions, and has a search to fall back on.
+_SHARE_OF_BUDGET = 1 / 10
+_LONGEST_BARRIER = 60
+
+
+def ask_nlsat(terms: LogTerms, question: str, theta: Any, effort: int) -> tuple[bool, list[Case]]:
+    """Whether it is proved, and if not, cases that may refute it. These may lie in another part of f's domain."""
+    size, x = len(terms.variables), terms.variables
+    in_mu = question in ("second_derivative_bound", "lipschitz_in_mu")
+    if size > (1 if in_mu else 2) or terms.barrier.count_ops() > _LONGEST_BARRIER:
+        return False, []
+    # All is homogeneous in h, and holds for h = (0, 1) by continuity.
+    slope, mu = sp.symbols("slope mu", real=True)
+    h = sp.Matrix([1, slope][:size])
+    first = terms.gradient.dot(h)
+    second = derivatives.gradient(first, x).dot(h)
+    third = derivatives.gradient(second, x).dot(h)
+    theta = to_sympy(theta or 0)
+    margin = {
+        "convexity": second,
+        "self_concordance": 4 * second**3 - third**2,
+        "theta": theta * second - first**2,
+        "second_derivative_bound": (1 + mu**2 * second) ** 6 - 16 * mu**6 * third**2,
+        "lipschitz_in_mu": theta * (1 + mu**2 * second) ** 2 - 4 * mu**2 * first**2,
+    }[question]
+    margin = sp.factor(sp.together(margin)) if margin.is_rational_function() else margin
+    positive = [sp.Gt(g, 0, evaluate=False) for g in [*terms.domain, *([mu] if in_mu else [])]]
+    conjecture = Conjecture(sp.Ge(margin, 0, evaluate=False), positive)
+    violated = conjunction(conjecture.premises, negate(conjecture.goal))
+    answer = smt.satisfy(violated, conjecture.variables, effort * _SHARE_OF_BUDGET)
+
+    cases: list[Case] = []
+    for point in nearby_rationals(answer.model):
+        if not all(value.is_Rational for value in point):
+            continue
+        values = dict(zip(x, terms.centre, strict=True)) | {slope: 0, mu: 1}
+        values |= dict(zip(conjecture.variables, point, strict=True))
+        case = {"x": [values[variable] for variable in x]}
+        if not in_mu:
+            cases.append(case | {"h": list(h.xreplace(values))})
+        else:
+            cases.append(case | {"mu": values[mu]} | ({"u": [1]} if question == "second_derivative_bound" else {}))
+    return answer.impossible, cases

@@ -1,0 +1,129 @@
+"""report.json: building it from a run's results, and reading it back. The other outputs are views of it."""
+
+import ast
+import hashlib
+import json
+import os
+import platform
+import shlex
+from collections.abc import Mapping, Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..harness.campaign import Result
+from ..harness.claim import Instance
+from ..harness.discovery import catalogue_root, in_catalogue, portable_path
+from ..harness.settings import Settings
+from ..harness.storage import load_verdict, store_verdict
+
+Document = dict[str, Any]
+Entry = dict[str, Any]
+"""One claim on one set."""
+
+SCHEMA_VERSION = 1
+_PACKAGES = ("smoothcheck", "numpy", "scipy", "sympy", "mpmath", "python-flint", "z3-solver", "hypothesis")
+_FIELDS = {"id": str, "statement": str, "status": str, "scope": str, "reason": str, "file": str, "seed": int}
+
+
+def build_document(results: Sequence[Result], settings: Settings, seeds: int, folder: Path) -> Document:
+    claims = [result.instance.claim for result in results]
+    return {
+        "schema_version": SCHEMA_VERSION,
+        "seed": settings.seed,
+        "seeds": seeds,
+        "digits": settings.digits,
+        "effort": settings.effort,
+        "versions": {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES},
+        "papers": {claim.paper: _citation(claim.path.parent, claim.paper) for claim in claims if claim.paper},
+        "claims": [_entry(result, settings, folder) for result in results],
+    }
+
+
+def _citation(folder: Path, paper: str) -> str | None:
+    """A folder named for a paper cites it in the docstring of its __init__.py."""
+    for candidate in (folder, folder.parent / paper.replace("-", "_")):
+        if candidate.name == paper.replace("-", "_") and (candidate / "__init__.py").is_file():
+            return " ".join((ast.get_docstring(ast.parse((candidate / "__init__.py").read_bytes())) or "").split())
+    return None
+
+
+def _entry(result: Result, settings: Settings, folder: Path) -> Entry:
+    instance, claim = result.instance, result.instance.claim
+    statement, *remarks = claim.paragraphs
+    entry = {
+        "id": instance.id,
+        "claim": f"{claim.path.stem}.{claim.name}",
+        "set": instance.key,
+        "paper": claim.paper,
+        "label": claim.label,
+        "statement": statement,
+        "remarks": remarks,
+        **store_verdict(result.verdict),
+        "expected": claim.expect and str(claim.expect),
+        "as_expected": result.as_expected,
+        "erratum": claim.erratum and vars(claim.erratum),
+        "rests_on": list(claim.rests_on),
+        "figure": claim.figure,
+        "file": portable_path(claim.path),
+        "seed": result.seed,
+        "command": repeating_command(instance, Settings(settings.digits, result.seed, settings.effort)),
+    }
+    if not in_catalogue(claim.path) and claim.path.drive == folder.resolve().drive:
+        entry["relative_file"] = Path(os.path.relpath(claim.path, folder.resolve())).as_posix()
+    if "witness" in entry:
+        entry["witness_sha256"] = witness_digest(entry)
+    return entry
+
+
+def repeating_command(instance: Instance, settings: Settings) -> str:
+    words = ["smoothcheck", "run", instance.id]
+    if not in_catalogue(path := instance.claim.path):
+        words.append(str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path))
+    for name, value in vars(settings).items():
+        words += [f"--{name}", str(value)] if value != getattr(Settings(), name) else []
+    return shlex.join(words)
+
+
+def witness_digest(entry: Mapping[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(entry["witness"], sort_keys=True).encode()).hexdigest()
+
+
+def claim_file(entry: Entry, report: Path) -> Path:
+    """Where the claim is now. It may have moved along with the report."""
+    places = [report.parent / entry["relative_file"]] if "relative_file" in entry else []
+    places.append(catalogue_root() / entry["file"])
+    return next((place for place in places if place.is_file()), places[-1]).resolve()
+
+
+def read_document(path: Path) -> Document:
+    try:
+        document = json.loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is damaged: it is not JSON ({error})") from None
+    found = document.get("schema_version") if isinstance(document, dict) else None
+    if type(found) is not int or found < 1:
+        raise InputError(f"{path} is not a smoothcheck report: it has no valid schema_version")
+    if found > SCHEMA_VERSION:
+        raise InputError(
+            f"{path} has schema_version {found}, from a newer smoothcheck; this one reads up to {SCHEMA_VERSION}"
+        )
+    _require(document, {"claims": list, "digits": int, "effort": int}, f"{path} is damaged: it")
+    for number, entry in enumerate(document["claims"], 1):
+        subject = f"{path} is damaged: its claim {number}"
+        _require(entry, _FIELDS, subject)
+        _require({"relative_file": ""} | entry, {"relative_file": str}, subject)
+        try:
+            load_verdict(entry)
+        except (ValueError, TypeError, KeyError, AttributeError) as error:
+            raise InputError(f"{subject} does not hold a verdict ({error})") from None
+    return document
+
+
+def _require(fields: Any, kinds: Mapping[str, type], subject: str) -> None:
+    for name, kind in kinds.items():
+        if not (isinstance(fields, dict) and type(fields.get(name)) is kind):
+            raise InputError(f"{subject} has no valid {name!r}")

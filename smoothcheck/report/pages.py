@@ -1,0 +1,76 @@
+"""Writing a report's files: the JSON, the Markdown with its figures, and the HTML page."""
+
+import base64
+import hashlib
+import json
+import re
+from contextlib import suppress
+from functools import partial
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from ..output import make_folder, write_atomically
+from . import figures, typesetting
+from .document import Document
+from .outline import MEANINGS, Outline
+
+_FINDINGS = {"misprint": "Misprints", "missing hypothesis": "Missing hypotheses"}
+_CAVEAT = (
+    "Each of these is false in the text checked. That text was converted from PDF by machine, "
+    "so a slip may be the conversion's and not the authors'."
+)
+
+
+def write_report(document: Document, folder: Path) -> None:
+    # First the JSON: it holds everything, whatever becomes of its views.
+    write_atomically(folder / "report.json", json.dumps(document, indent=1, allow_nan=False) + "\n")
+    outline = Outline(document)
+    plots = {block.anchor: svg for block in outline.blocks if (svg := figures.draw(block))}
+    for anchor, svg in plots.items():
+        write_atomically(make_folder(folder / "figures") / f"{anchor}.svg", svg)
+    write_atomically(folder / "report.md", _markdown(outline, plots))
+    write_atomically(folder / "report.html", _html(outline, plots))
+    for path in (folder / "figures").glob("*.svg"):
+        with suppress(OSError):
+            if path.stem not in plots and f"<dc:title>{figures.CREATOR}<".encode() in path.read_bytes():
+                path.unlink()
+
+
+def _markdown(outline: Outline, plots: dict[str, str]) -> str:
+    filters = {
+        "prose": typesetting.markdown_prose,
+        "text": typesetting.markdown_text,
+        "code": typesetting.markdown_code,
+        "cell_code": partial(typesetting.markdown_code, in_table=True),
+    }
+    return re.sub(r"\n{3,}", "\n\n", _render("report.md.jinja", filters, outline=outline, plots=plots)).strip() + "\n"
+
+
+def _html(outline: Outline, plots: dict[str, str]) -> str:
+    style, script = ((files(__package__) / "templates" / name).read_text("utf-8") for name in ("page.css", "page.js"))
+    style_hash, script_hash = (_base64(hashlib.sha256(part.encode()).digest()) for part in (style, script))
+    policy = f"default-src 'none'; img-src data:; style-src 'sha256-{style_hash}'; script-src 'sha256-{script_hash}'"
+    images = {anchor: f"data:image/svg+xml;base64,{_base64(svg.encode())}" for anchor, svg in plots.items()}
+    filters = {"prose": typesetting.html_prose}
+    return _render(
+        "report.html.jinja", filters, outline=outline, plots=images, style=style, script=script, policy=policy
+    )
+
+
+def _base64(content: bytes) -> str:
+    return base64.b64encode(content).decode()
+
+
+def _render(template: str, filters: dict[str, Any], **values: Any) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__),
+        autoescape=".html" in template,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= filters
+    return environment.get_template(template).render(values, meanings=MEANINGS, findings=_FINDINGS, caveat=_CAVEAT)

@@ -1,0 +1,107 @@
+"""A Python script that loads a verdict's witness or closest case into mpmath."""
+
+import ast
+import keyword
+import textwrap
+from fractions import Fraction
+from typing import Any
+
+import smoothcheck
+
+from ..calculus.compile import FUNCTIONS
+from ..harness.claim import Instance
+from ..harness.verdict import Verdict
+from ..harness.witness import number_text
+from ..sets.base import ConvexSet
+
+_TAKEN = {"mp", "sc", "sp", "K", "case", "Fraction", "digits"}
+
+
+def exploring_script(instance: Instance, verdict: Verdict, digits: int) -> str:
+    case = verdict.witness or (verdict.evidence.closest_case if verdict.evidence else {})
+    K = next((subject for subject in instance.subject if isinstance(subject, ConvexSet)), None)
+    heading = [
+        instance.id,
+        instance.claim.paragraphs[0],
+        f"{verdict.status}: {verdict.reason}",
+        f"scope: {verdict.scope}",
+    ]
+    lines = [f"# {line}" for text in heading for line in textwrap.wrap(_printable(text), 110, break_long_words=False)]
+    lines += ["", "from fractions import Fraction", "", "import mpmath as mp", "import sympy as sp", ""]
+    lines += ["import smoothcheck as sc", "", f"mp.mp.dps = digits = {digits}"]
+    if K is not None:
+        lines.append(set_source(K))
+    if not case:
+        return "\n".join([*lines, "", "# This verdict has no witness and no closest case.", "case = {}", ""])
+
+    lines += ["", f"# The {'witness' if verdict.witness else 'closest case'}, exactly:", "case = {"]
+    lines += [*(f"    {name!r}: {_exact(value)}," for name, value in case.items()), "}", "", "# And in mpmath:"]
+    names = {name: _identifier(name, place) for place, name in enumerate(case)}
+    lines += [f"{names[name]} = {_rounded(f'case[{name!r}]', value)}" for name, value in case.items()]
+    shown = list(names.values())
+    if K is not None and isinstance(case.get("mu"), Fraction) and _is_vector(case.get("z"), K.dim) and case["mu"] > 0:
+        for name, method in {"p": "smooth", "Dp": "jacobian"}.items():
+            if name not in shown:
+                lines.append(f"{name} = K.{method}(case['z'], case['mu'], digits=digits)")
+                shown.append(name)
+    lines.append("")
+    breaks = {names[name]: " " for name, value in case.items() if not isinstance(value, list)}
+    titles = {name: f"{name} =" + breaks.get(name, "\n") for name in shown}
+    return "\n".join([*lines, *(f"print({title!r} + mp.nstr({name}, 15))" for name, title in titles.items()), ""])
+
+
+def set_source(K: ConvexSet) -> str:
+    try:
+        return f"K = {ast.unparse(_Qualify().visit(ast.parse(repr(K), mode='eval')))}"
+    except (SyntaxError, NameError):
+        return f"K = None  # Build it yourself: {_printable(repr(K))}"
+
+
+class _Qualify(ast.NodeTransformer):
+    """A set's repr is source code, once each name in it says where it comes from."""
+
+    def visit_Call(self, call: ast.Call) -> ast.Call:
+        if not isinstance(call.func, ast.Name):
+            call.func = self.visit(call.func)
+        elif call.func.id in smoothcheck.__all__:
+            call.func = ast.Attribute(ast.Name("sc"), call.func.id)
+        elif call.func.id in (*FUNCTIONS, "sqrt", "S"):
+            call.func = ast.Attribute(ast.Name("sp"), call.func.id)
+        else:
+            raise NameError(call.func.id)
+        call.args, call.keywords = list(map(self.visit, call.args)), list(map(self.visit, call.keywords))
+        return call
+
+    def visit_Name(self, name: ast.Name) -> ast.expr:
+        constants = {"pi": "sp.pi", "E": "sp.E", "inf": "mp.inf"}
+        return ast.parse(constants.get(name.id, f"sp.Symbol({name.id!r})"), mode="eval").body
+
+
+def _exact(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_exact, value))}]"
+    if isinstance(value, Fraction):
+        return f"Fraction({number_text(value)!r})"
+    factor, root = value.as_coeff_Mul()
+    polynomial = f"sp.Poly({[int(c) for c in root.poly.all_coeffs()]}, sp.Symbol('x'))"
+    return f"sp.Rational({factor.p}, {factor.q}) * sp.CRootOf({polynomial}, {root.index})"
+
+
+def _rounded(source: str, value: Any) -> str:
+    if isinstance(value, list):
+        return f"mp.matrix({source})"
+    return f"mp.mpmathify({source})" if isinstance(value, Fraction) else f"mp.mpf({source}.evalf(digits + 5))"
+
+
+def _identifier(name: str, place: int) -> str:
+    if not name.isidentifier():
+        return f"variable_{place}"
+    return f"{name}_" if name in _TAKEN or keyword.iskeyword(name) else name
+
+
+def _is_vector(value: Any, length: int) -> bool:
+    return isinstance(value, list) and len(value) == length and all(isinstance(entry, Fraction) for entry in value)
+
+
+def _printable(text: str) -> str:
+    return "".join(c if c.isprintable() else " " for c in text)

@@ -1,0 +1,159 @@
+"""Correct float64 code passes the audit, and each planted fault is found and, where it can be, named."""
+
+import numpy as np
+import pytest
+
+import smoothcheck as sc
+
+ROOT_2 = np.sqrt(2)
+PSD, SOC, ORTHANT = sc.PSDCone(3), sc.SecondOrderCone(3), sc.Orthant(2)
+
+
+class Semidefinite:
+    """Textbook code for 3 x 3 matrices, under a choice of packing."""
+
+    def __init__(self, triangle=np.triu_indices, scale=ROOT_2):
+        self.places = triangle(3)
+        self.weights = np.where(self.places[0] == self.places[1], 1, scale)
+
+    def unpack(self, vector):
+        matrix = np.zeros((3, 3))
+        matrix[self.places] = matrix.T[self.places] = vector / self.weights
+        return matrix
+
+    def pack(self, matrix):
+        return matrix[self.places] * self.weights
+
+    def gradient(self, x):
+        return -self.pack(np.linalg.inv(self.unpack(x)))
+
+    def hessian(self, x):
+        inverse = np.linalg.inv(self.unpack(x))
+        return np.array([self.pack(inverse @ self.unpack(axis) @ inverse) for axis in np.eye(6)])
+
+    def third(self, x, h):
+        inverse, direction = np.linalg.inv(self.unpack(x)), self.unpack(h)
+        return -2 * self.pack(inverse @ direction @ inverse @ direction @ inverse)
+
+    def project(self, z):
+        values, basis = np.linalg.eigh(self.unpack(z))
+        return self.pack(basis * np.maximum(values, 0) @ basis.T)
+
+    def project_jacobian(self, z, at_ties=None):
+        values, basis = np.linalg.eigh(self.unpack(z))
+        plus = np.maximum(values, 0)
+        slopes = (plus[:, None] + plus) / (abs(values[:, None]) + abs(values))
+        if at_ties is not None:
+            slopes[(values[:, None] == values) & ~np.eye(3, dtype=bool)] = at_ties
+        turned = (slopes * (basis.T @ self.unpack(axis) @ basis) for axis in np.eye(6))
+        return np.array([self.pack(basis @ matrix @ basis.T) for matrix in turned])
+
+    def smooth(self, z, mu):
+        values, basis = np.linalg.eigh(self.unpack(z))
+        return self.pack(basis * smooth_plus(values, mu) @ basis.T)
+
+    def jacobian(self, z, mu):
+        return np.linalg.inv(np.eye(6) + mu**2 * self.hessian(self.smooth(z, mu)))
+
+
+def smooth_plus(z, mu):
+    return (z + np.sqrt(z**2 + 4 * mu**2)) / 2
+
+
+def project_second_order(z, in_polar=0):
+    t, radius = z[0], np.linalg.norm(z[1:])
+    if radius <= abs(t):
+        return z if t >= 0 else in_polar * z
+    return (t + radius) / 2 * np.concatenate([[1], z[1:] / radius])
+
+
+def normalised_first(z):
+    size = np.linalg.norm(z)
+    return size * project_second_order(z / size)
+
+
+def raises_outside(z):
+    assert z.min() >= 0, "negative entry"
+    return z
+
+
+RIGHT, BY_ROWS, UNSCALED = Semidefinite(), Semidefinite(np.tril_indices), Semidefinite(scale=1)
+
+
+@pytest.mark.parametrize("name", ["gradient", "hessian", "third", "project", "project_jacobian", "smooth", "jacobian"])
+def test_textbook_code_passes(name):
+    verdict = sc.audit_oracle(PSD, **{name: getattr(RIGHT, name)})[name]
+    assert verdict.status == "supported", verdict
+    assert verdict.evidence.cases > 30
+
+
+@pytest.mark.parametrize("K", [SOC, sc.NuclearNormCone(2, 2)], ids=repr)
+def test_the_engines_own_float64_kernels_pass(K):
+    names = ["barrier", "gradient", "project", "project_jacobian", "smooth", "jacobian"]
+    verdicts = sc.audit_oracle(K, **{name: getattr(K, name) for name in names})
+    assert {name: verdict.status for name, verdict in verdicts.items()} == dict.fromkeys(names, "supported"), verdicts
+
+
+def test_code_may_work_in_place():
+    assert sc.audit_oracle(ORTHANT, project=lambda z: np.maximum(z, 0, out=z))["project"].status == "supported"
+
+
+NAMED_FAULTS = {
+    "sign": (ORTHANT, "gradient", lambda x: 1 / x, "the sign is wrong"),
+    "halved third derivative": (PSD, "third", lambda x, h: -RIGHT.third(x, h) / 2, "constant factor of -1/2"),
+    "triangle order, projection": (PSD, "project", BY_ROWS.project, "another triangle order"),
+    "triangle order, Hessian": (PSD, "hessian", BY_ROWS.hessian, "another triangle order"),
+    "no sqrt 2, gradient": (PSD, "gradient", UNSCALED.gradient, "sqrt 2 scaling"),
+    "no sqrt 2, smoothing": (PSD, "smooth", UNSCALED.smooth, "sqrt 2 scaling"),
+    "no sqrt 2 in the output": (PSD, "project", lambda z: RIGHT.project(z) / RIGHT.weights, "sqrt 2 scaling"),
+    "mu for mu^2": (ORTHANT, "smooth", lambda z, mu: smooth_plus(z, np.sqrt(mu)), "mu where mu^2 belongs"),
+    "the Jordan algebra's 4 mu^2": (SOC, "smooth", lambda z, mu: SOC.smooth(z, mu / ROOT_2), "factor of 1/2"),
+    "polar projection": (SOC, "project", lambda z: z - project_second_order(z), "polar cone"),
+    "t last": (SOC, "project", lambda z: np.roll(project_second_order(np.roll(z, 1)), -1), "last coordinate"),
+    "exception": (ORTHANT, "project", raises_outside, "raises AssertionError: negative entry"),
+    "shape": (ORTHANT, "hessian", lambda x: 1 / x**2, "returns the shape (2,)"),
+    "no result": (ORTHANT, "barrier", lambda x: None, "it returns"),
+}
+
+
+@pytest.mark.parametrize(("K", "name", "code", "cause"), NAMED_FAULTS.values(), ids=NAMED_FAULTS)
+def test_a_fault_is_named(K, name, code, cause):
+    verdict = sc.audit_oracle(K, **{name: code})[name]
+    assert verdict.status == "refuted"
+    assert cause in verdict.reason
+
+
+def test_a_fault_only_at_repeated_eigenvalues():
+    (verdict,) = sc.audit_oracle(PSD, project_jacobian=lambda z: RIGHT.project_jacobian(z, at_ties=0.5)).values()
+    assert verdict.status == "refuted"
+    assert 0 in np.diff(np.linalg.eigvalsh(RIGHT.unpack(np.array(verdict.witness["z"], dtype=float))))
+    assert "Likely cause" not in verdict.reason
+
+
+def test_a_fault_only_in_the_polar_cone():
+    verdict = sc.audit_oracle(SOC, project=lambda z: project_second_order(z, in_polar=1))["project"]
+    assert verdict.witness == {"z": [-1, 0, 0]}
+    assert "only in these regions" in verdict.notes[0]
+
+
+def test_a_fault_only_at_the_origin():
+    verdict = sc.audit_oracle(SOC, project=normalised_first)["project"]
+    assert verdict.witness == {"z": [0, 0, 0]}
+    assert "NaN" in verdict.reason
+
+
+def test_a_small_error_is_found_unless_the_tolerance_allows_it():
+    def single_precision(z):
+        return project_second_order(z).astype(np.float32)
+
+    assert sc.audit_oracle(SOC, project=single_precision)["project"].status == "refuted"
+    assert sc.audit_oracle(SOC, project=single_precision, tolerance=1e-6)["project"].status == "supported"
+
+
+@pytest.mark.parametrize(
+    ("oracles", "cause"),
+    [({}, "no function"), ({"grad": abs}, "grad is not an oracle"), ({"project": 1}, "function of")],
+)
+def test_bad_arguments_are_refused(oracles, cause):
+    with pytest.raises(sc.InputError, match=cause):
+        sc.audit_oracle(SOC, **oracles)
