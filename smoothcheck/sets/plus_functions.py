@@ -42,7 +42,7 @@ class Softplus(PlusFunction):
     """g(t) = log(exp(t) + 1)."""
 
     def excess(self, ar: Floating, values: Array, mu: Scalar) -> Array:
-        return mu * ar.call("log1p", ar.exp(-np.abs(values) / mu))
+        return mu * ar.call("log1p", _decay(ar, np.abs(values) / mu))
 
     def slopes(self, ar: Floating, values: Array, mu: Scalar) -> tuple[Array, Array]:
         # g(t) = t + g(-t), so the slopes at -t are 1 - c.
@@ -53,7 +53,7 @@ class Softplus(PlusFunction):
         close, one = np.abs(gap) <= mu, ar.number(1)
         rise = _pair_differences(positive_part(ar, values)) + _pair_differences(self.excess(ar, values, mu))
         # For close pairs, g(t + d) - g(t) = log1p(g'(t) expm1(d)), and g'(t) d is all that is left of it at d = 0.
-        slope = (ar.exp(-positive_part(ar, -values) / mu) / (1 + ar.exp(-np.abs(values) / mu)))[..., None, :]
+        slope = (_decay(ar, positive_part(ar, -values) / mu) / (1 + _decay(ar, np.abs(values) / mu)))[..., None, :]
         tied = np.abs(gap) <= ar.eps * mu
         step = np.where(close & ~tied, gap / mu, one)
         nearby = np.where(tied, slope, ar.call("log1p", slope * ar.call("expm1", step)) / step)
@@ -97,7 +97,8 @@ class TypedFunction(PlusFunction):
             with balls.active():
                 result = formula(balls, balls.array(values) / balls.number(mu))
                 if balls.is_finite(result) and largest_radius(result) * 4**ar.bits < 1:
-                    return ar.array(result)
+                    negligible = np.abs(result) < flint.arb(-_deepest(ar)).exp()
+                    return ar.array(np.where(negligible, flint.arb(0), result))
         raise PrecisionError(f"g is undefined, or cannot be evaluated with {balls.bits} bits")
 
     def _flaw(self) -> str | None:
@@ -117,6 +118,15 @@ class TypedFunction(PlusFunction):
             if any(far < 0 or 10 * far > 9 * near for far, near in (excess[:2], excess[:-3:-1])):
                 return "it must tend to that function at both ends"
         return None
+
+
+def _deepest(ar: Floating) -> int:
+    """exp(-t) counts as 0 beyond this t. For a tiny mu it would otherwise take gigabytes to write as a fraction."""
+    return max(10_000, ar.bits)
+
+
+def _decay(ar: Floating, t: Array) -> Array:
+    return np.where(t < _deepest(ar), ar.exp(-t), ar.number(0))
 
 
 def pair_sums(values: Array) -> Array:

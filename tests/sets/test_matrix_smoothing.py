@@ -91,6 +91,15 @@ def test_a_typed_softplus_neither_overflows_nor_cancels():
     assert np.allclose(typed.jacobian(X, Y, 1e-25), named.jacobian(X, Y, 1e-25), rtol=0, atol=1e-15)
 
 
+@pytest.mark.parametrize("function", ["softplus", sp.log(1 + sp.exp(t))])
+@pytest.mark.parametrize("mu", ["1e-8", "1e-30"])
+def test_an_exponentially_small_tail_is_kept_until_it_is_negligible(function, mu):
+    phi = sc.MatrixSmoothing(sc.Orthant(1), function)
+    assert phi.value([0], [1], "1/100", 20)[0] == pytest.approx(-np.exp(-100) / 100, rel=1e-14, abs=0)
+    assert phi.value([0], [1], mu, 20)[0] == 0
+    assert phi.jacobian([0], [1], mu, 20).tolist() == [[1, 0]]
+
+
 def test_constants():
     phis = [sc.MatrixSmoothing(BLOCKS, function) for function in FUNCTIONS]
     assert [phi.rho() for phi in phis] == pytest.approx([1, np.log(2), np.sqrt(2), 1 / 4 + np.log(2) / 2])

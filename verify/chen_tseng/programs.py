@@ -1,10 +1,11 @@
-"""The eight families of Tables 1 and 2, which are examples from Toh, Todd and Tutuncu's SDPT3, and how a run is counted.
+"""The eight families of Tables 1 and 2, which are examples from Toh, Todd and Tutuncu's SDPT3.
 
-The paper's instances are random and unpublished. These are rebuilt from the families' definitions and the tables' sizes.
+The paper's instances are random and unpublished. These are rebuilt from the definitions and the tables' sizes.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -31,10 +32,14 @@ class Program:
         """The paper's n and l."""
         return sum(block.shape[1] for block in self.blocks), len(self.cost)
 
+    @cached_property
+    def coordinates(self) -> Any:
+        """F_0, ..., F_m in rows."""
+        return np.hstack([_coordinates(block) for block in self.blocks])
+
     def error(self, iterate: Any) -> float:
         """The largest of the relative duality gap and the relative primal and dual infeasibilities."""
-        columns = np.hstack([_coordinates(block) for block in self.blocks])
-        constant, a, m = columns[0], columns[1:], len(self.cost)
+        constant, a, m = self.coordinates[0], self.coordinates[1:], len(self.cost)
         x, Y, slack = iterate.x[:m], iterate.x[m:], iterate.y[m:]
         return float(max(
             abs(Y @ slack) / (1 + max(abs(constant @ Y), abs(self.cost @ x))),
@@ -43,9 +48,13 @@ class Program:
         ))  # fmt: skip
 
     def run(self, **options: Any) -> tuple[int | None, sc.Solution]:
-        """The first iteration that meets the paper's stopping rule, if one does, and the whole run."""
-        solution = sc.solve(self.sdp(), method="chen-tseng", tol=1e-10, max_iterations=200, **options)
-        return next((w.iteration for w in solution.history if self.error(w) < THRESHOLD), None), solution
+        """The iterations to the paper's stopping rule, or None if the run ends before that; and the run."""
+
+        def meets_rule(iterate: Any) -> bool:
+            return self.error(iterate) < THRESHOLD
+
+        found = sc.solve(self.sdp(), method="chen-tseng", tol=1e-14, max_iterations=200, callback=meets_rule, **options)
+        return found.iterations if meets_rule(found.history[-1]) else None, found
 
 
 def _coordinates(block: Any) -> Any:

@@ -1,0 +1,110 @@
+"""Three conditions under which the neighbourhood |H_mu| <= beta mu of the path is bounded."""
+
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy as sp
+from flint import fmpq
+
+import smoothcheck as sc
+
+from ..limits import real
+from .phi import ALGEBRAIC, EVERY, FB, ORDER_2, PAIRS, defined_phi, drift, engine, mu, scalar_phi, source, unpack, x, y
+
+IDENTITY = np.array([1, 0, 1])
+DISTANCES = [fmpq(10**k) for k in (3, 6, 9, 12, 15, 18)]
+beta = sp.Symbol("beta", positive=True)
+BY_HOMOGENEITY = "n = 1, with mu = 1 by homogeneity"
+
+
+def merit(K: sc.CertifiedSet, name: str, x: Any, y: Any, value: Any, mu: Any) -> mpmath.mpf:
+    """|H_mu(x, y)|, where F(x) = value."""
+    return sc.norm([*engine(K, name).value(x, y, mu, K.digits), *real(value - y)])
+
+
+@sc.claim(
+    **source("Lemma 8", "proved"),
+    scope=f"{BY_HOMOGENEITY}; every g, beta and F",
+    rests_on="monotone_in_mu.rate_for_any_g",
+)
+def residual_is_small_for_scalars() -> sc.Verdict:
+    r"""Under B1, each point of the neighbourhood has $\|x - [x - F(x)]_+\| \le (\sqrt n \varrho + 2\beta)\mu$.
+    The error bound A1 then keeps it near the bounded solution set."""
+    value, excess, rho = sp.symbols("F excess rho", real=True)
+    phi = x - sp.Max(x - y, 0) - excess
+    inside = phi**2 + (value - y) ** 2 <= beta**2
+    return sc.check(abs(x - sp.Max(x - value, 0)) <= rho + 2 * beta, assuming=[inside, excess > 0, excess <= rho])
+
+
+@sc.claim(**source("Lemma 8", "supported"), on=ORDER_2, given=PAIRS | {"d": sc.directions()}, cases=4)
+def residual_is_small(K: sc.CertifiedSet, z: Any, y: Any, mu: Any, d: Any) -> Any:
+    r"""That bound holds for matrices, with the least $\beta$ whose neighbourhood holds the point."""
+    x, value = z + y, y + mu * d / 10
+    residual = sc.norm(real(x) - K.numeric.project(x - value, K.digits + 40))
+    for name in ("chks", "softplus"):
+        yield sc.at_most(residual, drift(K, name) * real(mu) + 2 * merit(K, name, x, y, value, mu))
+
+
+@sc.claim(**source("Lemma 8", "supported"), on=ORDER_2, given={"z": sc.points()}, cases=2)
+def merit_grows_for_r0_maps(K: sc.CertifiedSet, z: Any) -> Any:
+    r"""Under B2 every ray leaves the neighbourhood: $\|x\| = O(\|H_\mu(x, F(x))\|)$ as $x \to \infty$.
+
+    $F(x) = 2\,\mathrm{tr}[x] I - x - I$ is a uniformly $R_0$ map that is not monotone.
+    """
+    sc.assume(np.any(z != 0))
+    ray = [distance * z / max(abs(z)) for distance in DISTANCES]
+    values = [(2 * (point @ IDENTITY) - 1) * IDENTITY - point for point in ray]
+    for name in ("softplus", FB):
+        merits = [merit(K, name, point, value, value, 1) for point, value in zip(ray, values, strict=True)]
+        yield sc.big_o([1 / each for each in merits], [1 / distance for distance in DISTANCES])
+
+
+@sc.claim(**source("Lemma 8", "proved"), scope=f"{BY_HOMOGENEITY}; all x and y")
+def nearly_complementary_for_scalars() -> sc.Verdict:
+    r"""For Fischer-Burmeister, $\|\phi_\mu(x, y)\| \le \beta\mu$ gives
+    $\langle x, y \rangle \le \beta\mu\|x + y\| + \mu^2 n$, $\|x_-\| \le \beta\mu$ and $\|y_-\| \le \beta\mu$.
+
+    With the monotonicity of $F$, these give the bound under B3.
+    """
+    size = abs(scalar_phi(FB, mu=1))
+    return sc.check([x * y <= size * abs(x + y) + 1, -x <= size, -y <= size])
+
+
+@sc.claim(**source("Lemma 8", "supported"), on=ORDER_2, cases=4,
+          given={"solution": sc.solutions(), "mu": sc.mus(), "d": sc.directions()})  # fmt: skip
+def explicit_bound_with_an_interior_point(K: sc.CertifiedSet, solution: Any, mu: Any, d: Any) -> Any:
+    r"""For Fischer-Burmeister and monotone $F$ with $\bar y = F(\bar x)$, the neighbourhood lies in
+    $\|x_+\|(\min[\bar y] - 2\beta\mu) + \|y_+\|(\min[\bar x] - \beta\mu) \le \langle \bar x, \bar y \rangle + \mu^2 n
+    + (2\|\bar x\| + \|\bar y\| + 3\beta\mu)\beta\mu$.
+
+    $F$ is the monotone affine map through $(x, y)$ and $(\bar x, \bar y)$, and $\beta$ is the least possible.
+    """
+    x, y = solution[0] + mu * d / 10, solution[1] - mu * d[::-1] / 10
+    reach = sc.norm(defined_phi(FB, x, y, real(mu)))
+    positive_x, positive_y = (sc.norm(K.numeric.project(part, K.digits + 10)) for part in (x, y))
+    # The least multiple of I, to within a factor of 2, that is in a monotone relation with (x, y).
+    level = next(s for k in range(-3, 20) if ((s := fmpq(2) ** k) * IDENTITY - x) @ (s * IDENTITY - y) >= 0)
+    least, size = real(level), sc.norm(unpack(level * IDENTITY))
+    left = positive_x * (least - 2 * reach) + positive_y * (least - reach)
+    return sc.at_most(left, size**2 + 2 * real(mu) ** 2 + 3 * (size + reach) * reach)
+
+
+@sc.claim(**source("Lemma 8", "supported"), on=ORDER_2, given={"z": sc.points()}, cases=2)
+def far_points_are_outside(K: sc.CertifiedSet, z: Any) -> Any:
+    r"""Under B3 no far point is in the neighbourhood, for any smoothing function.
+
+    $F = I$ is monotone and $\beta\mu = 0.49$. Each $y$ tried uses its room to come nearer to complementarity.
+    """
+    sc.assume(np.any(z != 0))
+    for name in EVERY:
+        for pull in (0, fmpq(1, 4)):
+            direction, value = z / max(abs(z)), fmpq(1) * IDENTITY
+            yield sc.at_most("0.49", merit(K, name, 10**9 * direction, value - pull * direction, value, fmpq(1, 10)))
+
+
+@sc.claim(**source("Lemma 8", "proved"), on=ALGEBRAIC, scope="n = 1, all x >= 0 and 0 < mu <= 1")
+def unbounded_when_beta_is_large(name: str) -> sc.Verdict:
+    r"""B3 needs $\beta\mu_0$ to be small. For $F = 1$ and $\beta\mu = 2$ the neighbourhood holds the whole
+    ray $(x, 0)$."""
+    return sc.check(scalar_phi(name, y=0) ** 2 + 1 <= 4, assuming=[x >= 0, mu <= 1])

@@ -1,0 +1,149 @@
+"""The three formulas for the derivative of phi_mu, and its Lipschitz constant."""
+
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy as sp
+
+import smoothcheck as sc
+
+from ..limits import oblique, real
+from .phi import (
+    ALGEBRAIC,
+    EVERY,
+    FB,
+    ORDER_2,
+    ORDER_3,
+    PAIRS,
+    agree,
+    engine,
+    lyapunov,
+    mu,
+    numeric_g,
+    operator_norm,
+    pack,
+    scalar_phi,
+    source,
+    square_root,
+    symmetric,
+    unpack,
+    x,
+    y,
+)  # fmt: skip
+
+s = sp.Symbol("s", real=True)
+X, Y, U, V = map(symmetric, "xyuv")
+
+
+def at_zero(matrix: sp.Matrix) -> sp.Matrix:
+    """The derivative in s at s = 0."""
+    return matrix.applyfunc(lambda entry: entry.diff(s).xreplace({s: 0}))
+
+
+@sc.claim(**source("Lemma 2", "proved"),
+          scope="n = 2 and any differentiable g, in the eigenbasis of x - y, with distinct eigenvalues")  # fmt: skip
+def divided_differences() -> sc.Verdict:
+    r"""$\nabla\phi_\mu(x, y)(u, v) = u - p^T((p(u - v)p^T) \circ c)p$, where $c$ holds the divided differences of
+    $g$ at the eigenvalues of $(x - y)/\mu$.
+
+    The left side differentiates Lagrange's form of $g(a)$, in which $g$ enters by its tangents at the eigenvalues.
+    """
+    gap, (g1, g2, slope1, slope2) = sp.Symbol("gap", positive=True), sp.symbols("g1 g2 slope1 slope2", real=True)
+    a = sp.diag(x + gap, x - gap) + s * (U - V) / mu
+    radius = sp.sqrt(((a[0, 0] - a[1, 1]) / 2) ** 2 + a[0, 1] ** 2)
+    upper, lower = a.trace() / 2 + radius, a.trace() / 2 - radius
+    at_upper, at_lower = g1 + slope1 * (upper - x - gap), g2 + slope2 * (lower - x + gap)
+    g = (at_upper * (a - lower * sp.eye(2)) - at_lower * (a - upper * sp.eye(2))) / (2 * radius)
+    c = sp.Matrix([[slope1, (g1 - g2) / (2 * gap)], [(g1 - g2) / (2 * gap), slope2]])
+    return sc.check(sc.equal(at_zero(s * U - mu * g), U - (U - V).multiply_elementwise(c)))
+
+
+@sc.claim(**source("Lemma 2", "proved"), scope="n = 2: all symmetric x, y, u, v and mu > 0")
+def chks_formula() -> sc.Verdict:
+    r"""For CHKS, $2\nabla\phi_\mu(x, y)(u, v) = u + v - L_c^{-1}[(x - y)(u - v) + (u - v)(x - y)]$, where
+    $c = ((x - y)^2 + 4\mu^2 I)^{1/2}$ and $L_c[h] = ch + hc$."""
+    w = X - Y + s * (U - V)
+    square = w * w + 4 * mu**2 * sp.eye(2)
+    root, c = square_root(square), square_root(square.xreplace({s: 0}))
+    doubled = at_zero(2 * (X + s * U) - (root + w))
+    return sc.check(
+        [sc.equal(c * c, square.xreplace({s: 0})), sc.equal(lyapunov(c, U + V - doubled), lyapunov(X - Y, U - V))]
+    )
+
+
+@sc.claim(**source("Lemma 2", "proved"), scope="n = 2: all symmetric x, y, u, v and mu > 0")
+def fischer_burmeister_formula() -> sc.Verdict:
+    r"""For Fischer-Burmeister, $\nabla\phi_\mu(x, y)(u, v) = u + v - L_c^{-1}[xu + ux + yv + vy]$, where
+    $c = (x^2 + y^2 + 2\mu^2 I)^{1/2}$."""
+    moved_x, moved_y = X + s * U, Y + s * V
+    root = square_root(moved_x * moved_x + moved_y * moved_y + 2 * mu**2 * sp.eye(2))
+    derivative = at_zero(moved_x + moved_y - root)
+    return sc.check(sc.equal(lyapunov(root.xreplace({s: 0}), U + V - derivative), lyapunov(X, U) + lyapunov(Y, V)))
+
+
+def _printed(name: str, x: Any, y: Any, mu: Any, u: Any, v: Any) -> mpmath.matrix:
+    """(14), (15), and otherwise (12)."""
+
+    def weighted(a: Any, weight: Any, h: Any) -> Any:
+        values, p = mpmath.eigsy(a)
+        weights = np.array([[weight(first, second) for second in values] for first in values])
+        return p * mpmath.matrix((np.array((p.T * h * p).tolist()) * weights).tolist()) * p.T
+
+    def inverse_lyapunov(square: Any, h: Any) -> Any:
+        return weighted(square, lambda a, b: 1 / (mpmath.sqrt(a) + mpmath.sqrt(b)), h)
+
+    def c(a: Any, b: Any) -> Any:
+        tied = abs(a - b) < mpmath.sqrt(mpmath.eps) * (1 + abs(a))
+        return numeric_g(name, 1)(a) if tied else (numeric_g(name)(a) - numeric_g(name)(b)) / (a - b)
+
+    identity = mpmath.eye(x.rows)
+    if name == FB:
+        return u + v - inverse_lyapunov(x * x + y * y + 2 * mu**2 * identity, lyapunov(x, u) + lyapunov(y, v))
+    if name == "chks":
+        return (u + v - inverse_lyapunov((x - y) ** 2 + 4 * mu**2 * identity, lyapunov(x - y, u - v))) / 2
+    return u - weighted((x - y) / mu, c, u - v)
+
+
+@sc.claim(**source("Lemma 2", "supported"), on=ORDER_3, given=PAIRS | {"u": sc.directions()}, cases=4)
+def formulas_on_matrices(K: sc.CertifiedSet, z: Any, y: Any, mu: Any, u: Any) -> Any:
+    r"""Formulas (12), (14) and (15) give the limit of the difference quotients of $\phi_\mu$, also at repeated
+    eigenvalues, and so does the engine's derivative."""
+    x, v, step = z + y, oblique(K.dim), mu / 10 ** (K.digits + 5)
+    for name in EVERY:
+        phi, digits = engine(K, name), 2 * K.digits + 45
+        quotient = (phi.value(x + step * u, y + step * v, mu, digits) - phi.value(x, y, mu, digits)) / real(step)
+        yield agree(quotient, pack(_printed(name, unpack(x), unpack(y), real(mu), unpack(u), unpack(v))))
+        yield agree(quotient, phi.derivative(x, y, mu, u, v, K.digits))
+
+
+def _printed_constant(name: str, n: int) -> sp.Expr:
+    return sp.Integer(1 + 8 * n) if name == FB else (1 + 4 * n) / sp.sqrt(2)
+
+
+@sc.claim(**source("Lemma 5", "proved"), on=ALGEBRAIC, scope="diagonal matrices of every order: all x and y")
+def lipschitz_derivative_on_the_orthant(name: str) -> sc.Verdict:
+    r"""On the orthant, $\nabla\phi_1$ is Lipschitz with the constant $1/2$ for CHKS and $1/\sqrt 2$ for
+    Fischer-Burmeister. Both are attained at the origin, and are below the paper's constants."""
+    best = 1 / sp.sqrt(2) if name == FB else sp.S.Half
+    shifted = (sp.hessian(scalar_phi(name, mu=1), [x, y]) + best * sp.eye(2)).applyfunc(sp.factor)
+    mirrored = (2 * best * sp.eye(2) - shifted).applyfunc(sp.factor)
+    within = [sp.Ge(sp.factor(part), 0, evaluate=False) for m in (shifted, mirrored) for part in (m.trace(), m.det())]
+    attained = sc.equal(shifted.subs({x: 0, y: 0}).det(), 0)
+    return sc.check([*within, attained, sc.at_most(best, _printed_constant(name, 1))])
+
+
+def secant_slopes(K: sc.CertifiedSet, name: str, z: Any, y: Any, u: Any) -> list[Any]:
+    """|D phi_1(far) - D phi_1(near)| / |far - near| for a long and a short move along (u, -u)."""
+    near = engine(K, name).jacobian(z + y, y, 1, K.digits)
+    moves = (u / 10, u / 10**20)
+    changes = ((engine(K, name).jacobian(z + y + move, y - move, 1, K.digits) - near, move) for move in moves)
+    return [operator_norm(change / mpmath.mpf(sc.norm([*move, *move]))) for change, move in changes]
+
+
+@sc.claim(**source("Lemma 5", "supported"), on=ORDER_2, cases=8,
+          given={"z": sc.points(), "y": sc.points(), "u": sc.directions()})  # fmt: skip
+def lipschitz_derivative(K: sc.CertifiedSet, z: Any, y: Any, u: Any) -> Any:
+    r"""$\nabla\phi_1$ is Lipschitz, with the constant $(1 + 4n)/\sqrt 2$ for CHKS and $1 + 8n$ for
+    Fischer-Burmeister."""
+    return [sc.at_most(secant_slopes(K, name, z, y, u), _printed_constant(name, int(K.theta))) for name in ALGEBRAIC]

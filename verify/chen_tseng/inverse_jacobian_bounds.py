@@ -1,0 +1,157 @@
+"""The Newton matrix is invertible for monotone F, and its inverse has explicit bounds for strongly monotone F."""
+
+from itertools import pairwise
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy as sp
+from flint import fmpq
+
+import smoothcheck as sc
+
+from ..limits import real
+from .phi import (
+    FB,
+    ORDER_2,
+    PAIRS,
+    G,
+    inner,
+    lyapunov,
+    newton_matrix,
+    operator_norm,
+    scalar_phi,
+    source,
+    spectral,
+    symmetric,
+    unpack,
+    x,
+    y,
+)  # fmt: skip
+
+c, m, modulus, alpha = sp.symbols("c m rho alpha", positive=True)
+ADMISSIBLE = [alpha <= 1, alpha < modulus, modulus <= m]
+GIVEN = PAIRS | {"B": sc.matrices()}
+# The functions below take SymPy's numbers or mpmath's.
+HALF = sp.S.Half
+
+
+def inverse_bound(C: Any, size: Any) -> Any:
+    return (C**2 + (size * C + 1) ** 2) ** HALF
+
+
+def chen_mangasarian_constant(size: Any, modulus: Any, alpha: Any) -> Any:
+    return (2 * (size**2 - 2 * alpha * modulus + alpha**2)) ** HALF / (alpha * (modulus - alpha))
+
+
+def thetas(alpha: Any) -> tuple[Any, Any]:
+    first = (1 / (alpha * (1 - 1 / sp.sqrt(2))) - 1 / (1 + alpha)) / alpha
+    return first, (sp.sqrt(2) / (alpha * (1 - 1 / sp.sqrt(2))) + 1 + 2 * first) / (1 + alpha) ** 2
+
+
+def fischer_burmeister_constant(size: Any, modulus: Any, alpha: Any, n: int, power: int = 2) -> Any:
+    return (2 * n * (size**power - 2 * alpha * modulus + alpha**2) * sum(thetas(alpha))) ** HALF / (modulus - alpha)
+
+
+def _inverse_norms(K: sc.CertifiedSet, names: Any, z: Any, y: Any, mu: Any, B: Any) -> tuple[list[Any], sp.Rational]:
+    """For an M with the modulus 1/2: the norms of the inverses, and |M| rounded up."""
+    M = real(np.outer(B[0], B[0]) / 9 + (B - B.T) / 6 + np.eye(K.dim, dtype=int) * fmpq(1, 2))
+    norms = [operator_norm(newton_matrix(K, name, z + y, y, mu, M) ** -1) for name in names]
+    return norms, sp.Rational(int(1000 * operator_norm(M)) + 1, 1000)
+
+
+@sc.claim(**source("Lemma 6", "proved"), rests_on="derivative_formulas.divided_differences",
+          scope="every n and g: each entry of (u, v) in the eigenbasis of x - y, with any divided difference in (0, 1)")  # fmt: skip
+def invertible() -> sc.Verdict:
+    r"""If $F$ is monotone, $\nabla H_\mu(z)$ is invertible for every $g$ of the class.
+
+    Each entry of a nonzero $(u, v)$ with $\nabla\phi_\mu(u, v) = 0$ adds a negative term to $\langle u, v \rangle$,
+    or is 0. But $v = \nabla F u$ would make that sum nonnegative.
+    """
+    u, v = sp.symbols("u v", real=True)
+    return sc.check((u * v < 0) | (sp.Eq(u, 0) & sp.Eq(v, 0)), assuming=[c < 1, sp.Eq(u - (u - v) * c, 0)])
+
+
+@sc.claim(**source("Lemma 6", "refuted"), on=["chks", FB])
+def invertible_without_monotonicity(name: str) -> sc.Verdict:
+    r"""$\nabla H_1(x, y)$ is invertible for $F(x) = -x$.
+
+    The paper does not say this. The witness shows that its hypothesis is needed.
+    """
+    return sc.check(sp.Ne(sp.Matrix([scalar_phi(name, mu=1), -x - y]).jacobian([x, y]).det(), 0))
+
+
+@sc.claim(**source("Lemma 6", "proved"), scope="n = 1: every g, z, mu, modulus, alpha and slope of F")
+def bound_for_scalars() -> sc.Verdict:
+    r"""If $F$ has the modulus $\rho$ and $\nabla H_\mu(z)(u, v) = (r, s)$, then $\|u\| \le C\|(r, s)\|$ with
+    $C = \sqrt 2 \sqrt{\|M\|^2 - 2\alpha\rho + \alpha^2}/(\alpha(\rho - \alpha))$, for $\alpha \le 1$ below $\rho$."""
+    row = sp.Matrix([[1 - c, c], [m, -1]]).inv()[0, :]
+    chain = [row.dot(row), 2 / alpha**2, chen_mangasarian_constant(m, modulus, alpha) ** 2]
+    return sc.check([sp.factor(upper - lower) >= 0 for lower, upper in pairwise(chain)], [c < 1, *ADMISSIBLE])
+
+
+@sc.claim(**source("Lemma 6", "supported"), on=ORDER_2, given=GIVEN, cases=4)
+def chen_mangasarian_bound(K: sc.CertifiedSet, z: Any, y: Any, mu: Any, B: Any) -> Any:
+    r"""With that $C$, $\|\nabla H_\mu(z)^{-1}\| \le \sqrt{C^2 + (\|M\| C + 1)^2}$ for all $z$, $\mu$ and $g$."""
+    norms, size = _inverse_norms(K, G, z, y, mu, B)
+    return sc.at_most(norms, inverse_bound(chen_mangasarian_constant(size, HALF, HALF / 2), size))
+
+
+@sc.claim(**source("Lemma 7", "proved"), scope="n = 3, and so n <= 3: all symmetric c, x, y and d",
+          rests_on="c - x and c - y are positive definite, as the square root is monotone on matrices")  # fmt: skip
+def coercivity_identity() -> sc.Verdict:
+    r"""With $A = L_{c - x}$ and $B = L_{c - y}$,
+    $\langle Ad, Bd \rangle = 2\,\mathrm{tr}[(c - x)d(c - y)d] + \|(c - x - y)d\|^2 + \mathrm{tr}[d^2(c^2 - x^2 - y^2)]$.
+
+    The last term is $2\mu^2\|d\|^2$, and the others are not negative. So $AB + BMB$ is strongly monotone for
+    monotone $M$, and $\nabla H_\mu(z)$ is invertible for Fischer-Burmeister.
+    """
+    C, X, Y, D = (symmetric(name, 3) for name in "cxyd")
+    rest = (C - X - Y) * D
+    right = 2 * ((C - X) * D * (C - Y) * D).trace() + inner(rest, rest) + (D * D * (C * C - X * X - Y * Y)).trace()
+    return sc.check(sc.equal(inner(lyapunov(C - X, D), lyapunov(C - Y, D)), right))
+
+
+@sc.claim(**source("Lemma 7"), examples=[{"x": 3, "y": 0, "m": "9/8", "alpha": "3/4"}], erratum=sc.Erratum(
+    "misprint", "fischer_burmeister_bound", "The lemma survives: inequality (20), which the step cites, has the square."))  # fmt: skip
+def fischer_burmeister_bound_as_printed(**case: Any) -> Any:
+    r"""$\|\nabla H_\mu(z)^{-1}\| \le \sqrt{C^2 + (\|M\| C + 1)^2}$ with
+    $C = \sqrt{\|M\| - 2\alpha\rho + \alpha^2} \sqrt{2n} \sqrt{\theta_1 + \theta_2}/(\rho - \alpha)$.
+
+    $\|M\|$ lacks its square. In the witness $n = \mu = 1$ and $F(x) = mx$, and the left side is replaced by the
+    length of one column of the inverse.
+    """
+    at_x, at_y, slope, shift = (sp.S(case[name]) for name in ("x", "y", "m", "alpha"))
+    sc.assume(0 < shift <= 1 and shift < slope)
+    jacobian = sp.Matrix([scalar_phi(FB, mu=1), slope * x - y]).jacobian([x, y]).subs({x: at_x, y: at_y})
+    column = jacobian.adjugate()[:, 0] / jacobian.det()
+    bound = inverse_bound(fischer_burmeister_constant(slope, slope, shift, 1, power=1), slope)
+    return sc.at_most(sp.sqrt(column.dot(column)), bound)
+
+
+@sc.claim(**source("Lemma 7", "supported"), on=ORDER_2, given=GIVEN, cases=4)
+def fischer_burmeister_bound(K: sc.CertifiedSet, z: Any, y: Any, mu: Any, B: Any) -> Any:
+    r"""That bound holds for all $z$ and $\mu$ with
+    $C = \sqrt{\|M\|^2 - 2\alpha\rho + \alpha^2} \sqrt{2n} \sqrt{\theta_1 + \theta_2}/(\rho - \alpha)$."""
+    norms, size = _inverse_norms(K, [FB], z, y, mu, B)
+    return sc.at_most(norms, inverse_bound(fischer_burmeister_constant(size, HALF, HALF / 2, int(K.theta)), size))
+
+
+@sc.claim(**source("Lemma 7", "supported"), on=ORDER_2, given=PAIRS, cases=4)
+def matrix_inequalities(K: sc.CertifiedSet, z: Any, y: Any, mu: Any) -> Any:
+    r"""$x \pm y \preceq \sqrt 2 c$ and $\Lambda = c - x + \alpha(c - y) \succeq \alpha(2 - \sqrt 2) c$. In the
+    eigenbasis of $\Lambda$, $(c^2)_{ii} \le \theta_1 \lambda_i^2$ and $((c - y)^2)_{ii} \le \theta_2 \lambda_i^2$."""
+    X, Y = unpack(z + y), unpack(y)
+    C = spectral(lambda value: mpmath.sqrt(value + 2 * real(mu) ** 2), X * X + Y * Y)
+    whiten = spectral(lambda value: 1 / mpmath.sqrt(value), C)
+
+    def relative_to_c(matrix: Any) -> Any:
+        return mpmath.eigsy(whiten * matrix * whiten, eigvals_only=True)
+
+    yield sc.at_most([*relative_to_c(X + Y), *relative_to_c(X - Y)], mpmath.sqrt(2))
+    for shift in (1, 1 / 8):
+        blend = C - X + shift * (C - Y)
+        values, p = mpmath.eigsy(blend)
+        yield sc.at_most(shift * (2 - mpmath.sqrt(2)), relative_to_c(blend))
+        for matrix, theta in zip((C, C - Y), thetas(sp.Rational(shift)), strict=True):
+            yield sc.at_most([(sc.norm(matrix * p[:, i]) / value) ** 2 for i, value in enumerate(values)], theta)

@@ -1,0 +1,165 @@
+"""Eigenvectors under perturbation, and how smooth g(a) is in the matrix a."""
+
+from itertools import groupby, pairwise, permutations
+from math import comb, prod
+from typing import Any
+
+import mpmath
+import sympy as sp
+from flint import fmpq
+
+import smoothcheck as sc
+
+from ..limits import SCALES, oblique, real
+from .phi import CHKS, ORDER_2, ORDER_3, SOFTPLUS, G, engine, source, spectral, symmetric, t, unpack
+
+NEAR = {"a": sc.points(), "d": sc.directions()}
+a, b = sp.symbols("a b", real=True)
+
+
+@sc.claim(**source("Lemma 3", "proved"),
+          scope="n = 2: all b and q, with a shifted, scaled and rotated to diag(1, -1). A multiple of I allows p = q")  # fmt: skip
+def eigenvectors_in_the_plane() -> sc.Verdict:
+    r"""If $q$ diagonalises $b$ in decreasing order, some $p$ does so for $a$ with
+    $\|p - q\| \le \|a - b\|/\delta$, where $2\delta$ is the gap between the eigenvalues of $a$, whenever
+    $\|a - b\| \le \delta/3$.
+
+    The paper's proof gives the constant $22\sqrt n/\delta$. A reflection $q$ is a rotation with a column negated.
+    """
+    cosine, sine, mean, half_gap = sp.symbols("cosine sine mean half_gap", real=True)
+    q = sp.Matrix([[cosine, -sine], [sine, cosine]])
+    moved = sp.diag(1, -1) - q * sp.diag(mean + half_gap, mean - half_gap) * q.T
+    distance, turned = (
+        sp.rem((m.T * m).trace().expand(), sine**2 + cosine**2 - 1, sine) for m in (moved, sp.eye(2) - q)
+    )
+    return sc.check(turned <= distance, assuming=[cosine >= 0, cosine <= 1, half_gap >= 0, 9 * distance <= 1])
+
+
+@sc.claim(**source("Lemma 3", "supported"), on=ORDER_3, given=NEAR | {"size": sc.mus()}, cases=4)
+def eigenvectors_are_upper_lipschitz(K: sc.CertifiedSet, a: Any, d: Any, size: Any) -> Any:
+    r"""For $\|a - b\| \le \delta/(3\sqrt n)$, each ordered eigenbasis $q$ of $b$ is within
+    $22\sqrt n \|a - b\|/\delta$ of one of $a$, also where $a$ has repeated eigenvalues.
+
+    $2\delta$ is the least gap between distinct eigenvalues of $a$. The nearest basis solves a Procrustes problem
+    in each eigenspace.
+    """
+    values, p = mpmath.eigsy(unpack(a))
+    gaps = [later - earlier for earlier, later in pairwise(values)]
+    wide = [gap > mpmath.mpf(10) ** (-2 * K.digits) for gap in gaps]
+    delta = min((gap for gap, is_wide in zip(gaps, wide, strict=True) if is_wide), default=2) / 2
+    distance = real(min(size, fmpq(1))) * delta / (3 * mpmath.sqrt(p.rows))
+    overlap = p.T * mpmath.eigsy(unpack(a) + distance * unpack(d) / sc.norm(real(d)))[1]
+    spaces = [list(group) for _, group in groupby(range(p.rows), lambda i: sum(wide[:i]))]
+    blocks = (mpmath.matrix([[overlap[i, j] for j in space] for i in space]) for space in spaces)
+    cosines = [cosine for block in blocks for cosine in mpmath.svd_r(block, compute_uv=False)]
+    return sc.at_most(mpmath.sqrt(abs(2 * sum(1 - c for c in cosines))), 22 * mpmath.sqrt(p.rows) * distance / delta)
+
+
+@sc.claim(**source("Lemma 4", "supported"), on=ORDER_2, given=NEAR, cases=4)
+def continuous_derivative(K: sc.CertifiedSet, a: Any, d: Any) -> Any:
+    r"""If $g$ is continuously differentiable then so is $a \mapsto g(a)$.
+
+    For $g = |\tau|^{3/2}$, which has no second derivative at 0, $\nabla g(a + sd) - \nabla g(a) = O(s^{1/2})$,
+    also at zero and repeated eigenvalues. The derivatives are difference quotients.
+    """
+    step, h = mpmath.mpf(10) ** -(K.digits + 30), unpack(oblique(K.dim))
+
+    def slope(point: Any) -> Any:
+        ahead, here = (spectral(lambda value: abs(value) ** 1.5, unpack(point) + s * h) for s in (step, 0))
+        return (ahead - here) / step
+
+    at_a = slope(a)
+    return sc.big_o([sc.norm(slope(a + scale * d) - at_a) for scale in SCALES], SCALES, 0.5)
+
+
+def _cauchy_formula(factor: sp.Expr, order: int, derivatives: range) -> list[Any]:
+    """The k-th derivatives of a cubic g(a), against the paper's integral over a large circle times `factor`."""
+    matrix, coefficients = symmetric("a", order), sp.symbols("g0:4", real=True)
+    relations = []
+    for k in derivatives:
+        directions, steps = [symmetric(f"d{i}_", order) for i in range(k)], sp.symbols(f"s:{k}", seq=True)
+        moved = sum((s * d for s, d in zip(steps, directions, strict=True)), matrix)
+        value = sum((g * moved**j for j, g in enumerate(coefficients)), sp.zeros(order))
+        for s in steps:
+            value = value.applyfunc(lambda entry, s=s: entry.diff(s).xreplace({s: 0}))
+        # On the circle, (tau I - a)^-1 is the sum of a^j / tau^(j + 1), and only the term in 1 / tau integrates.
+        residue = sp.zeros(order)
+        for j, g in enumerate(coefficients):
+            for powers in _compositions(j - k, k + 1):
+                for turn in permutations(directions):
+                    factors = (d * matrix**power for d, power in zip(turn, powers[1:], strict=True))
+                    residue += g * prod(factors, start=matrix ** powers[0])
+        real_part, imaginary_part = (2 * sp.pi * sp.I * factor).as_real_imag()
+        relations += [sc.equal(real_part * residue, value), sc.equal(imaginary_part * residue, 0)]
+    return relations
+
+
+def _compositions(total: int, parts: int) -> list[tuple[int, ...]]:
+    if parts == 1:
+        return [(total,)] * (total >= 0)
+    return [(first, *rest) for first in range(total + 1) for rest in _compositions(total - first, parts - 1)]
+
+
+@sc.claim(**source("Lemma 4"), erratum=sc.Erratum(
+    "misprint", "cauchy_formula", "The lemma survives: its proof uses only the modulus of the factor."))  # fmt: skip
+def cauchy_formula_as_printed() -> sc.Verdict:
+    r"""For analytic $g$, $g(a) = \frac{1}{2\pi} \oint_\Gamma g(\tau) (\tau I - a)^{-1} d\tau$.
+
+    The factor lacks its $i$, here and in the formulas for the derivatives.
+    """
+    return sc.check(_cauchy_formula(1 / (2 * sp.pi), 1, range(1)))
+
+
+@sc.claim(**source("Lemma 4", "proved"), scope="n = 2, k = 0, 1 and 2, and every polynomial g of degree at most 3")
+def cauchy_formula() -> sc.Verdict:
+    r"""$\nabla^k g(a)[d_1, \dots, d_k] = \frac{1}{2\pi i} \oint_\Gamma g(\tau) R \sum_\sigma \prod_i
+    (d_{\sigma(i)} R)\, d\tau$, where $R = (\tau I - a)^{-1}$."""
+    return sc.check(_cauchy_formula(1 / (2 * sp.pi * sp.I), 2, range(3)))
+
+
+def _inner_function(g: sp.Expr) -> sp.Expr:
+    """The argument of g's square root or logarithm."""
+    (branching,) = (node for node in g.atoms(sp.log, sp.Pow) if node.func is sp.log or node.exp == sp.S.Half)
+    return branching.args[0]
+
+
+@sc.claim(**source("Corollary 2"), on={"chks": (CHKS, 1), "softplus": (SOFTPLUS, sp.pi)}, erratum=sc.Erratum(
+    "misprint", "analytic_in_a_strip",
+    "Both are analytic near the real line, which is all that a contour round real eigenvalues needs."))  # fmt: skip
+def analytic_everywhere(case: tuple[sp.Expr, Any]) -> sc.Verdict:
+    r"""The CHKS and softplus functions are analytic on all of $\mathbb{C}$, as the text before Lemma 4 says.
+
+    If they were, $\tau^2 + 4$ would be the square of an entire function, and $e^\tau + 1$ the exponential of one.
+    Neither could then have a simple zero. The witness is one: $\tau = a + ib$ for CHKS, and $a + i\pi b$ for softplus.
+    """
+    g, unit = case
+    parts = (_inner_function(g), _inner_function(g).diff(t))
+    value, slope = (sum(part**2 for part in e.subs(t, a + sp.I * unit * b).as_real_imag()) for e in parts)
+    return sc.check(sp.Gt(value, 0, evaluate=False) | sp.Eq(slope, 0, evaluate=False))
+
+
+@sc.claim(**source("Corollary 2", "proved"), scope="all tau = a + ib with |b| <= 1",
+          rests_on="The square root and the logarithm are analytic in the right half-plane")  # fmt: skip
+def analytic_in_a_strip() -> sc.Verdict:
+    r"""Both functions are analytic for $|\mathrm{Im}\, \tau| \le 1$, so $\phi_\mu$ has derivatives of every order.
+
+    There $\tau^2 + 4$ and $e^\tau + 1$ have positive real parts. That $\cos b \ge 1 - b^2/2$ is taken as known.
+    """
+    parts = [sp.re(_inner_function(g).subs(t, a + sp.I * b).expand(complex=True)) for g in (CHKS, SOFTPLUS)]
+    return sc.check([part > 0 for part in parts], assuming=[b**2 <= 1, sp.cos(b) >= 1 - b**2 / 2])
+
+
+@sc.claim(**source("Corollary 2", "supported"), on=ORDER_2, given=NEAR, cases=2)
+def smooth_across_kinks(K: sc.CertifiedSet, a: Any, d: Any) -> Any:
+    r"""For analytic $g$, $\phi_\mu$ is smooth where eigenvalues of $x - y$ meet or vanish: its third central
+    differences with step $s$ are $O(s^3)$."""
+    scales = [fmpq(1, 10**k) for k in (3, 5, 8, 10, 13, 15)]
+    for name in list(G)[:2]:
+        phi = engine(K, name)
+
+        def difference(s: Any, phi: sc.MatrixSmoothing = phi) -> Any:
+            values = (phi.value(a + (2 * j - 3) * s * d, 0 * a, 1, K.digits + 20) for j in range(4))
+            return sc.norm(sum((-1) ** j * comb(3, j) * value for j, value in enumerate(values)))
+
+        # A third derivative may vanish, and then only rounding would be left to measure.
+        yield sc.big_o([difference(s) + real(s**3) / 1000 for s in scales], scales, 3)

@@ -1,0 +1,132 @@
+"""The paper's smoothing functions as it defines them: in SymPy for orders 1 and 2, and in mpmath for any order."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy as sp
+
+import smoothcheck as sc
+
+from ..limits import real
+
+t, x, y = sp.symbols("t x y", real=True)
+mu = sp.Symbol("mu", positive=True)
+
+FB = "fischer-burmeister"
+CHKS, SOFTPLUS = (sp.sqrt(t**2 + 4) + t) / 2, sp.log(sp.exp(t) + 1)
+# A member of the class that is not its own dual.
+G = {"chks": CHKS, "softplus": SOFTPLUS, "lopsided": (CHKS.subs(t, t - 1) + SOFTPLUS.subs(t, t + 1)) / 2}
+EVERY, ALGEBRAIC = [*G, FB], ["chks", FB]
+ORDER_2, ORDER_3 = sc.PSDCone(2), sc.PSDCone(3)
+# x is z + y, so that x - y is on each face, at each kink and beside it.
+PAIRS = {"z": sc.points(), "y": sc.points(), "mu": sc.mus()}
+
+
+def source(label: str, expect: str | None = None) -> dict[str, Any]:
+    return {"paper": "chen-tseng", "label": label} | ({"expect": expect} if expect else {})
+
+
+def rho(name: str) -> sp.Expr:
+    return sp.sqrt(2) if name == FB else G[name].subs(t, 0)
+
+
+def scalar_phi(name: str, x: Any = x, y: Any = y, mu: Any = mu) -> sp.Expr:
+    if name == FB:
+        return x + y - sp.sqrt(x**2 + y**2 + 2 * mu**2)
+    if name == "chks":
+        return (x + y - sp.sqrt((x - y) ** 2 + 4 * mu**2)) / 2
+    return x - mu * G[name].subs(t, (x - y) / mu)
+
+
+def symmetric(name: str, order: int = 2) -> sp.Matrix:
+    return sp.Matrix(order, order, lambda i, j: sp.Symbol(f"{name}{min(i, j)}{max(i, j)}", real=True))
+
+
+def inner(a: sp.Matrix, b: sp.Matrix) -> sp.Expr:
+    return (a.T * b).trace()
+
+
+def lyapunov(c: Any, h: Any) -> Any:
+    """L_c[h], for SymPy's or mpmath's matrices."""
+    return c * h + h * c
+
+
+def lyapunov_inverse(c: sp.Matrix, h: sp.Matrix) -> sp.Matrix:
+    """L_c^-1[h] for order 2, by the Cayley-Hamilton theorem."""
+    adjugate, det = c.trace() * sp.eye(2) - c, c[0, 0] * c[1, 1] - c[0, 1] * c[1, 0]
+    return (det * h + adjugate * h * adjugate) / (2 * det * c.trace())
+
+
+def square_root(a: sp.Matrix) -> sp.Matrix:
+    """The positive root of a positive definite matrix of order 2."""
+    det = sp.sqrt(a[0, 0] * a[1, 1] - a[0, 1] * a[1, 0])
+    return (a + det * sp.eye(2)) / sp.sqrt(a.trace() + 2 * det)
+
+
+@cache
+def _engine(K: sc.ConvexSet, name: str) -> sc.MatrixSmoothing:
+    return sc.MatrixSmoothing(K, G[name] if name == "lopsided" else name)
+
+
+def engine(K: sc.CertifiedSet, name: str) -> sc.MatrixSmoothing:
+    return _engine(K.numeric, name)
+
+
+def drift(K: sc.CertifiedSet, name: str) -> mpmath.mpf:
+    """sqrt(n) rho."""
+    return mpmath.sqrt(int(K.theta)) * engine(K, name).rho(K.digits + 20)
+
+
+def _places(n: int) -> list[tuple[int, int, Any]]:
+    return [(i, j, mpmath.sqrt(2) if i > j else 1) for j in range(n) for i in range(j, n)]
+
+
+def unpack(vector: Any) -> mpmath.matrix:
+    """A point of a PSDCone, exact or in mpmath, as its matrix."""
+    entries = list(vector if isinstance(vector, mpmath.matrix) else real(vector))
+    matrix = mpmath.zeros(int((2 * len(entries)) ** 0.5))
+    for (i, j, weight), entry in zip(_places(matrix.rows), entries, strict=True):
+        matrix[i, j] = matrix[j, i] = entry / weight
+    return matrix
+
+
+def pack(matrix: mpmath.matrix) -> mpmath.matrix:
+    return mpmath.matrix([weight * matrix[i, j] for i, j, weight in _places(matrix.rows)])
+
+
+def spectral(g: Callable[[Any], Any], a: mpmath.matrix) -> mpmath.matrix:
+    values, vectors = mpmath.eigsy(a)
+    return vectors * mpmath.diag([g(value) for value in values]) * vectors.T
+
+
+@cache
+def numeric_g(name: str, derivative: int = 0) -> Callable[[Any], Any]:
+    function: Callable[[Any], Any] = sp.lambdify(t, G[name].diff(t, derivative), "mpmath")
+    return function
+
+
+def defined_phi(name: str, x: Any, y: Any, mu: Any) -> mpmath.matrix:
+    """phi_mu from (4) or (7), with none of the engine's code. mu is an mpf, or 0."""
+    X, Y = unpack(x), unpack(y)
+    if name == FB:
+        return pack(X + Y - spectral(lambda value: mpmath.sqrt(abs(value) + 2 * mu**2), X * X + Y * Y))
+    return pack(X - spectral(lambda value: mu * numeric_g(name)(value / mu) if mu else max(value, 0), X - Y))
+
+
+def agree(left: Any, right: Any, scale: Any = 1) -> Any:
+    """Assert equality relative to a scale, for vectors that may both be nearly 0."""
+    return sc.equal([*left, mpmath.mpf(scale)], [*right, mpmath.mpf(scale)])
+
+
+def operator_norm(matrix: Any) -> mpmath.mpf:
+    """The largest singular value, to float64's accuracy."""
+    return mpmath.mpf(np.linalg.norm(np.array(matrix.tolist(), dtype=float), 2))
+
+
+def newton_matrix(K: sc.CertifiedSet, name: str, x: Any, y: Any, mu: Any, M: mpmath.matrix) -> mpmath.matrix:
+    """The Jacobian of H_mu = (phi_mu(x, y), F(x) - y), where DF(x) = M."""
+    lower = [[*row, *(-int(i == j) for j in range(K.dim))] for i, row in enumerate(M.tolist())]
+    return mpmath.matrix(engine(K, name).jacobian(x, y, mu, K.digits + 30).tolist() + lower)

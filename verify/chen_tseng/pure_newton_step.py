@@ -1,0 +1,137 @@
+"""The step towards H_0 = 0 near a strictly complementary, nondegenerate solution, and the rate that it gives."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy as sp
+from flint import fmpq
+
+import smoothcheck as sc
+
+from ..limits import oblique, real
+from ..runs import SEEDED, PlantedProblem, halves, stack
+from .path_following import PSI, residual, run, stays_inside
+from .phi import ALGEBRAIC, ORDER_2, ORDER_3, drift, lyapunov, mu, newton_matrix, scalar_phi, source, symmetric, x, y
+
+MUS = [fmpq(1, 10**k) for k in range(4, 20, 3)]
+NEAR_SOLUTIONS = {"solution": sc.solutions(kink=False), "d": sc.directions()}
+DIGITS = 300
+
+
+def pure_steps(K: sc.CertifiedSet, name: str, problem: PlantedProblem, d: Any) -> Iterator[tuple[Any, Any, Any]]:
+    """(mu, z, w) for points z at a distance proportional to mu, which one neighbourhood holds."""
+    for each in map(real, MUS):
+        z = stack(problem.x, problem.y) + each * real(np.concatenate([d, oblique(K.dim)]))
+        at_x, at_y = halves(z)
+        matrix = newton_matrix(K, name, at_x, at_y, each, problem.DF(at_x))
+        yield each, z, mpmath.lu_solve(matrix, -residual(name, problem.F, z, 0))
+
+
+def sharp_phi_after(K: sc.CertifiedSet, name: str, problem: PlantedProblem, steps: Any) -> list[Any]:
+    """|phi_0(z + w)|, or 0 where that is only rounding."""
+    sizes = (sc.norm(halves(residual(name, problem.F, z + w, 0))[0]) for _, z, w in steps)
+    return [size if size > mpmath.mpf(10) ** -(K.digits + 25) else 0 for size in sizes]
+
+
+@sc.claim(**source("Lemma 9", "proved"), on={"rank 1": 1, "rank 2": 2},
+          scope="n = 3, in a common eigenbasis of a strictly complementary pair")  # fmt: skip
+def limit_matrix_is_nonsingular(rank: int) -> sc.Verdict:
+    r"""Under C1, $\bar y u + u \bar y + \bar x v + v \bar x = 0$ implies $\bar x v + u \bar y = 0$. So by C2 the
+    limit of the Newton matrices is nonsingular, which gives part (a)."""
+    values, U, V = sp.symbols("a0:3", positive=True), symmetric("u", 3), symmetric("v", 3)
+    X, Y = sp.diag(*values[:rank], *[0] * (3 - rank)), sp.diag(*[0] * rank, *values[rank:])
+    return sc.check(sc.equal(X * V + U * Y, 0), assuming=sc.equal(lyapunov(Y, U) + lyapunov(X, V), 0))
+
+
+@sc.claim(**source("Lemma 9", "proved"), rests_on="derivative_formulas.divided_differences",
+          scope="CHKS and every n: each pair of eigenvalues of x - y, scaled so that none is within 1 of 0")  # fmt: skip
+def derivative_is_near_its_limit() -> sc.Verdict:
+    r"""If no eigenvalue of $x - y$ is within $\delta$ of 0, then
+    $\|\nabla\phi_\mu(u, v) - \nabla\phi_0(u, v)\| \le (\mu/\delta)^2 \|u - v\|$. With (a), this gives part (b).
+
+    An eigenvalue is $p - q$ with $pq = \mu^2$, and $c_{ij} = (p_i + p_j)/(p_i + q_i + p_j + q_j)$. Two negative
+    eigenvalues mirror two positive ones.
+    """
+    a, b = sp.symbols("a b", positive=True)
+    small_a, small_b = mu**2 / a, mu**2 / b
+    total, first, second = a + small_a + b + small_b, a - small_a, b - small_b
+    errors = [1 - (a + b) / total, (a + small_b) / total - first / (first + second)]
+    bounds = [sp.numer(sp.factor(1 + sign * error / mu**2)) >= 0 for error in errors for sign in (1, -1)]
+    return sc.check(bounds, assuming=[a**2 - mu**2 >= a, b**2 - mu**2 >= b])
+
+
+@sc.claim(**source("Lemma 9", "supported"), on=ORDER_2, given=NEAR_SOLUTIONS, cases=2)
+def step_is_short_and_accurate(K: sc.CertifiedSet, solution: Any, d: Any) -> Any:
+    r"""Near a solution with C1 and C2, the $w$ with $\nabla H_\mu(z) w = -H_0(z)$ has (a) $\|w\| = O(\mu)$ and
+    (b) $\|\phi_0(z + w)\| = O(\mu^2)$."""
+    problem = PlantedProblem.at(K, solution)
+    for name in ALGEBRAIC:
+        steps = list(pure_steps(K, name, problem, d))
+        yield sc.big_o([sc.norm(w) for _, _, w in steps], MUS)
+        yield sc.big_o(sharp_phi_after(K, name, problem, steps), MUS, 2)
+
+
+@sc.claim(**source("Lemma 9", "supported"), on=ORDER_2, given=NEAR_SOLUTIONS, cases=2)
+def step_allows_mu_squared(K: sc.CertifiedSet, solution: Any, d: Any) -> Any:
+    r"""(c) If $\beta > \sqrt{2n}\varrho$, then $(z + w, \nu) \in \mathcal N_\beta$ for every $\nu \ge \kappa_2\mu^2$,
+    where $\kappa_2 = \max\{\kappa_1/(\beta/\sqrt 2 - \sqrt n \varrho), \sqrt 2 L/(\beta\delta^2)\}$.
+
+    $\kappa_1$ and $\delta$ are the best constants of (a) and (b) on the path, and $L = 1$.
+    """
+    problem = PlantedProblem.at(K, solution)
+    for name in ALGEBRAIC:
+        steps, spread = list(pure_steps(K, name, problem, d)), drift(K, name)
+        beta = max(2 * spread, *(sc.norm(residual(name, problem.F, z, mu)) / mu for mu, z, _ in steps))
+        kappa1 = max(
+            size / real(mu) ** 2 for size, mu in zip(sharp_phi_after(K, name, problem, steps), MUS, strict=True)
+        )
+        reach = max(sc.norm(w) / mu for mu, _, w in steps)
+        kappa2 = max(kappa1 / (beta / mpmath.sqrt(2) - spread), mpmath.sqrt(2) * reach**2 / beta)
+        for mu, z, w in steps:
+            yield sc.at_most(sc.norm(residual(name, problem.F, z + w, kappa2 * mu**2)), beta * kappa2 * mu**2)
+
+
+@sc.claim(**source("Lemma 9", "proved"), scope="F(x) = x and z = (3 mu / 2, 0), for all mu > 0")
+def only_linear_at_a_degenerate_solution() -> sc.Verdict:
+    r"""Part (b) needs its hypotheses: near the solution $x = y = 0$, CHKS leaves $\phi_0(z + w) = 3\mu/10$."""
+    H, start = sp.Matrix([scalar_phi("chks"), x - y]), {x: 3 * mu / 2, y: 0}
+    w = H.jacobian([x, y]).subs(start).LUsolve(-H.subs(mu, 0).subs(start))
+    return sc.check(sc.equal(scalar_phi("chks", start[x] + w[0], w[1], 0), 3 * mu / 10))
+
+
+@sc.claim(**source("Proposition 2"), **SEEDED, on=ORDER_3, cases=2,
+          figure="Chen and Tseng's Algorithm 1 at 300 digits: the error of each iterate")  # fmt: skip
+def nearly_quadratic_convergence(K: sc.CertifiedSet, seed: Any) -> Any:
+    r"""With $\pi(\mu) = \mu^2 |\ln \mu|$ and $\beta > \sqrt{2n}\varrho$, the pure Newton step is eventually always
+    taken. Then $\mu_{t+1} \le \pi(\mu_t)$, $\|z^t - \bar z\| + \mu_t$ keeps falling, and its order is close to 2.
+
+    Each run starts about 100 from the solution and goes to 300 digits. That $\pi$ is above $(1 - \sigma)\mu$ for
+    large $\mu$, so the lesser of the two is used. The last three steps are judged: the theory applies only once
+    $|\ln \mu| \ge \kappa_2$, and we have seen the pure step refused as late as $\mu = 6 \cdot 10^{-10}$.
+    """
+    with mpmath.workdps(DIGITS + 60):
+        problem = PlantedProblem.draw(K, seed, DIGITS)
+
+        def pi(mu: Any) -> Any:
+            return mu**2 * abs(mpmath.log(mu))
+
+        for name in ALGEBRAIC:
+            history = run(K, name, problem, psi=PSI, beta=20, mu0=200, pi=pi, shrink=None)
+            tail = history[-4:]
+            errors = [sc.norm(stack(w.x - problem.x, w.y - problem.y)) + w.mu for w in tail]
+            yield [sc.has_order(errors, 2), stays_inside(name, problem.F, [history[0], *tail[:-1]])]
+            yield [new.details["alpha"] == 1 and new.mu < 1.001 * pi(old.mu) for old, new in pairwise(tail)]
+            yield sc.at_most(errors[1:], errors[:-1])
+
+
+@sc.claim(**source("Proposition 2"), **SEEDED, on=ORDER_2, cases=2)
+def superlinear_with_the_settings_of_the_tables(K: sc.CertifiedSet, seed: Any) -> Any:
+    r"""With the settings of Section 10, where $\pi(\mu) = \mu^{1.5}$, $\mu_t$ falls with order 1.5 and the iterates
+    stay in $\mathcal N_\beta$."""
+    problem = PlantedProblem.draw(K, seed, 60)
+    for name in ALGEBRAIC:
+        history = run(K, name, problem)
+        yield [sc.has_order([w.mu for w in history], 1.5), stays_inside(name, problem.F, history)]

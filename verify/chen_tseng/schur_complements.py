@@ -1,0 +1,168 @@
+"""Semidefinite programs as generalised complementarity problems, and their reduced Newton equations."""
+
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy as sp
+
+import smoothcheck as sc
+
+from ..runs import SEEDED, PlantedProblem, solved, stack
+from .phi import (
+    ALGEBRAIC,
+    FB,
+    ORDER_2,
+    ORDER_3,
+    agree,
+    defined_phi,
+    engine,
+    inner,
+    lyapunov,
+    lyapunov_inverse,
+    mu,
+    pack,
+    scalar_phi,
+    source,
+    square_root,
+    symmetric,
+    unpack,
+)  # fmt: skip
+
+X, Y, C, S, PHI, A1, A2 = map(symmetric, ("x", "y", "c", "s", "phi", "a", "b"))
+zeta = sp.symbols("zeta1:4", real=True)
+
+
+def _operands(name: str, x: Any, y: Any, c: Any) -> tuple[Any, Any, int]:
+    """The left and right matrices of (56) or (57), and the factor of L_c."""
+    return (c - x, c - y, 1) if name == FB else (c - (x - y), c + (x - y), 2)
+
+
+def _coefficient(name: str, x: Any, y: Any, c: Any, first: Any, second: Any) -> sp.Expr:
+    left, right, _ = _operands(name, x, y, c)
+    return inner(first, lyapunov_inverse(left, lyapunov(right, second)))
+
+
+@sc.claim(**source("Section 9", "proved"), scope="n = 2 and one constraint: all data, with a basis of the complement")
+def programs_are_relatively_monotone() -> sc.Verdict:
+    r"""For the $F$ and $G$ of (54), $\langle F(\zeta) - F(\zeta'), G(\zeta) - G(\zeta') \rangle = 0$, and
+    $G(\zeta)$ meets the constraints for every $\zeta$."""
+    D, others = symmetric("d"), [inner(A1, A1) * e - inner(A1, e) * A1 for e in (A2, symmetric("e"))]
+    F, G = C - A1 * zeta[0], D - others[0] * zeta[1] - others[1] * zeta[2]
+    moved = dict(zip(zeta, sp.symbols("eta1:4", real=True), strict=True))
+    return sc.check(sc.equal([inner(F - F.xreplace(moved), G - G.xreplace(moved)), inner(A1, G - D)], 0))
+
+
+@sc.claim(**source("Section 9", "proved"), on=ALGEBRAIC, scope="n = 2 and two constraints: all data, and any symmetric c",
+          rests_on=["derivative_formulas.chks_formula", "derivative_formulas.fischer_burmeister_formula"])  # fmt: skip
+def reduced_equations(name: str) -> sc.Verdict:
+    r"""Eliminating $u$ and $v$ from the Newton equations (55) leaves (56) for CHKS, and (57) for Fischer-Burmeister:
+    $\sum_j \langle a^i, L_{c-x}^{-1} L_{c-y}[a^j] \rangle \Delta\zeta_j
+    = \langle a^i, L_{c-x}^{-1}[L_c[\phi_\mu] + L_{c-y}[s]] \rangle + r_i$."""
+    left, right, factor = _operands(name, X, Y, C)
+    v = S - A1 * zeta[0] - A2 * zeta[1]
+    u = -lyapunov_inverse(left, factor * lyapunov(C, PHI) + lyapunov(right, v))
+    inside = lyapunov(X, u) + lyapunov(Y, v) if name == FB else lyapunov(X - Y, u - v)
+    matrix_side = sum(_coefficient(name, X, Y, C, A1, a) * z for a, z in zip((A1, A2), zeta, strict=False))
+    known_side = inner(A1, lyapunov_inverse(left, factor * lyapunov(C, PHI) + lyapunov(right, S)))
+    # The first is L_c applied to D phi(u, v) = -phi. The second says that <a, u> - r is the printed equation's residual.
+    return sc.check(
+        [sc.equal(lyapunov(C, u + v + factor * PHI), inside), sc.equal(inner(A1, u), matrix_side - known_side)]
+    )
+
+
+def _symmetry(name: str, x: Any, y: Any, mu: Any, first: Any, second: Any) -> Any:
+    square = x * x + y * y + 2 * mu**2 * sp.eye(2) if name == FB else (x - y) ** 2 + 4 * mu**2 * sp.eye(2)
+    c = square_root(square)
+    return sc.equal(_coefficient(name, x, y, c, first, second), _coefficient(name, x, y, c, second, first))
+
+
+@sc.claim(**source("Section 9", "proved"), scope="n = 2: all data and mu")
+def chks_complement_is_symmetric() -> sc.Verdict:
+    r"""The matrix $B$ of (56) is symmetric."""
+    return sc.check(_symmetry("chks", X, sp.zeros(2), mu, A1, A2))
+
+
+@sc.claim(**source("Section 9", "refuted"), examples=[{"x": [[1, 0], [0, 0]], "y": [[1, 1], [1, 0]]}])
+def fischer_burmeister_complement_is_symmetric(x: Any, y: Any) -> Any:
+    r"""The matrix $B$ of (57) is symmetric.
+
+    The paper says that it may not be, and is right. In the witness $\mu = 1$ and $a^i = e_i e_i^T$.
+    """
+    x, y = (sp.Matrix(matrix.tolist()).applyfunc(sp.S) for matrix in (x, y))
+    sc.assume(x.is_symmetric() and y.is_symmetric())
+    return _symmetry(FB, x, y, 1, sp.diag(1, 0), sp.diag(0, 1))
+
+
+@sc.claim(**source("Section 9", "refuted"), on=ALGEBRAIC)
+def directions_are_scale_invariant(name: str) -> sc.Verdict:
+    r"""The directions are $P$-scale invariant: replacing $(x, y)$ by $(4x, y/4)$ replaces $v$ by $v/4$.
+
+    The paper says that they are not, and is right. Here $n = \mu = 1$ and $x$ is feasible, so that $u = 0$.
+    """
+    x, y = X[0, 0], Y[0, 0]
+    plain, scaled = scalar_phi(name, x, y, 1), scalar_phi(name, 4 * x, y / 4, 1)
+    return sc.check(sc.equal(plain / plain.diff(y), scaled / scaled.diff(y)))
+
+
+def _first_step(K: sc.CertifiedSet, name: str, b: Any, data: list[Any], x: Any, y: Any) -> tuple[Any, Any, Any]:
+    """The solver's (delta zeta, u, v) at zeta = 0 and mu = 1, for the matrices c, a_1, a_2, ..."""
+    program = sc.SDP(b, [[(matrix + matrix.T) / 2] for matrix in (-data[0], *data[1:])])
+    x0, y0 = (stack([0] * len(b), pack(matrix)) for matrix in (x, y))
+    options: dict[str, Any] = {"smoothing": name, "mu0": 1, "psi": "1/8", "max_iterations": 1, "digits": K.digits}
+    step = sc.solve(program, x0, y0=y0, method="chen-tseng", **options).history[1].details["newton_step"]
+    return -step[: len(b), 0], step[len(b) : len(b) + K.dim, 0], step[2 * len(b) + K.dim :, 0]
+
+
+def _random_matrices(K: sc.CertifiedSet, rng: np.random.Generator, count: int) -> list[mpmath.matrix]:
+    return [unpack(mpmath.matrix(row.tolist())) for row in rng.normal(size=(count, K.dim))]
+
+
+@sc.claim(**source("Section 9"), **SEEDED, on=ORDER_3, cases=4)
+def reduced_step_solves_the_whole_system(K: sc.CertifiedSet, seed: Any) -> Any:
+    r"""The step that the solver finds from the reduced equations satisfies all three equations of (55)."""
+    x, y, c, *a = _random_matrices(K, np.random.default_rng(int(seed)), 5)
+    for name in ("chks", "softplus", FB):
+        change, u, v = _first_step(K, name, [1, 2], [c, *a], x, y)
+        derivative = engine(K, name).derivative(pack(x), pack(y), 1, u, v, K.digits + 5)
+        yield agree(derivative, -defined_phi(name, pack(x), pack(y), 1))
+        yield agree([mpmath.fdot(pack(each), pack(x) + u) for each in a], [1, 2])
+        yield agree(unpack(v) + change[0] * a[0] + change[1] * a[1], c - y)
+
+
+@sc.claim(**source("Section 9"), **SEEDED, on=ORDER_3, cases=3)
+def directions_are_orthogonally_invariant(K: sc.CertifiedSet, seed: Any) -> Any:
+    r"""Both directions are $Q$-scale invariant: if the data and the point are turned by an orthogonal $p$,
+    so are $u$ and $v$."""
+    *matrices, generic = _random_matrices(K, np.random.default_rng(int(seed)), 6)
+    p = mpmath.eigsy(generic)[1]
+    turned = [p * matrix * p.T for matrix in matrices]
+    for name in ALGEBRAIC:
+        before, after = (_first_step(K, name, [1, 2], each[2:], *each[:2])[1:] for each in (matrices, turned))
+        yield [agree(p * unpack(old) * p.T, unpack(new)) for old, new in zip(before, after, strict=True)]
+
+
+@sc.claim(**source("Section 9"), **SEEDED, on=ORDER_2, cases=2)
+def generalised_problems_converge(K: sc.CertifiedSet, seed: Any) -> Any:
+    r"""Algorithm 1 extends to relatively monotone $F$ and $G$: its iterates keep
+    $\|(\phi_\mu(x, y), F(\zeta) - y, G(\zeta) - x)\| \le \beta\mu$, and converge to the solution.
+
+    $G$ is a nonlinear bijection, and $F$ is a strongly monotone map after $G$.
+    """
+    problem, shear = PlantedProblem.draw(K, seed, 20), mpmath.matrix([[1, 2, 0], [0, -1, 1], [1, 0, 1]])
+
+    def G(zeta: Any) -> Any:
+        return shear * zeta.apply(lambda entry: 2 * entry + mpmath.sin(entry))
+
+    def DG(zeta: Any) -> Any:
+        return shear * mpmath.diag([2 + mpmath.cos(entry) for entry in zeta])
+
+    jacobians = (lambda zeta: problem.DF(G(zeta)) * DG(zeta), DG)
+    generalised = sc.GeneralizedCP(lambda zeta: problem.F(G(zeta)), G, K.numeric, jacobians)
+    for name in ALGEBRAIC:
+        history = solved(sc.solve(generalised, method="chen-tseng", smoothing=name, psi="1/2", digits=problem.digits))
+        for w in history:
+            zeta, x, y = w.x[:3, 0], w.x[3:, 0], w.y[3:, 0]
+            H = [*defined_phi(name, x, y, w.mu), *(problem.F(G(zeta)) - y), *(G(zeta) - x)]
+            yield sc.at_most(sc.norm(H), history[0].details["beta"] * w.mu)
+        yield sc.at_most(sc.norm(G(history[-1].x[:3, 0]) - problem.x), "1e-17")

@@ -1,0 +1,46 @@
+"""Reduced reruns of the two tables of iteration counts. benchmarks/paper_tables has the full ones."""
+
+from typing import Any
+
+import smoothcheck as sc
+
+from .phi import source
+from .programs import TABLES, THRESHOLD
+
+
+def rerun(table: str, seeds: range) -> Any:
+    for name, row in TABLES[table].items():
+        programs = [row.instance(seed) for seed in seeds]
+        counts, runs = zip(*(program.run() for program in programs), strict=True)
+        sc.note({
+            "Problem": name,
+            "n, l": ", ".join(map(str, programs[0].sizes)),
+            "Paper": row.printed_count,
+            "Ours": ", ".join(map(str, counts)),
+            "Largest natural residual": f"{max(run.history[-1].residual for run in runs):.0e}",
+        })  # fmt: skip
+        for program, run in zip(programs, runs, strict=True):
+            yield sc.at_most(program.error(run.history[-1]), THRESHOLD)
+
+
+@sc.claim(**source("Table 1", "supported"), examples=[{"instances": 3}],
+          scope="a reduced rerun in float64: 3 instances of each family")  # fmt: skip
+def small_programs(instances: Any) -> Any:
+    r"""With the settings of Section 10, Algorithm 1 solves small programs of all eight families to a relative gap
+    and infeasibility of $3 \cdot 10^{-9}$.
+
+    The verdict is on that alone. The paper's counts are single runs on unpublished instances, so ours are shown
+    beside them and differ. On the path the gap is $n\mu^2$, so this rule can be met while the natural residual is
+    far larger.
+    """
+    return rerun("Table 1", range(int(instances)))
+
+
+@sc.claim(**source("Table 2", "supported"), examples=[{"instances": 1}],
+          scope="a reduced rerun in float64: 1 instance of each family")  # fmt: skip
+def medium_programs(instances: Any) -> Any:
+    r"""It also solves the medium-sized programs to that accuracy.
+
+    Again the counts are shown and not judged. Most of ours are below the paper's.
+    """
+    return rerun("Table 2", range(int(instances)))

@@ -1,0 +1,41 @@
+"""Does Chen and Tseng's Lemma 9(b) hold for softplus, or for any function of their class? The evidence says yes."""
+
+from typing import Any
+
+import sympy as sp
+
+import smoothcheck as sc
+
+from ..chen_tseng.phi import ORDER_2, ORDER_3
+from ..chen_tseng.pure_newton_step import MUS, NEAR_SOLUTIONS, pure_steps, sharp_phi_after
+from ..runs import PlantedProblem
+
+
+@sc.claim(on=[ORDER_2, ORDER_3], given=NEAR_SOLUTIONS, cases=2, expect="supported",
+          figure="Softplus: what the pure Newton step leaves of phi_0, against mu")  # fmt: skip
+def quadratic_for_softplus(K: sc.CertifiedSet, solution: Any, d: Any) -> Any:
+    r"""For softplus too, the pure Newton step near a strictly complementary, nondegenerate solution has
+    $\|\phi_0(z + w)\| = O(\mu^2)$.
+
+    Chen and Tseng prove this for CHKS and Fischer-Burmeister, and leave it open for other $g$. This is evidence, and
+    no proof.
+    """
+    problem = PlantedProblem.at(K, solution)
+    sizes = sharp_phi_after(K, "softplus", problem, pure_steps(K, "softplus", problem, d))
+    return sc.big_o(sizes, MUS, 2, labels=("mu", "|phi_0(z + w)|"))
+
+
+@sc.claim(expect="proved", rests_on="monotone_in_mu.rate_for_any_g",
+          scope="every g of the class, through its values and slopes at two points on either side of 0")  # fmt: skip
+def slopes_are_near_their_limits() -> sc.Verdict:
+    r"""For every $g$ of the class, $1 - g'(a) \le g(0)/a$, $g'(-b) \le g(0)/b$, and the divided difference of $g$ over
+    $(-b, a)$ is within $g(0)/(a + b)$ of that of $\max(\tau, 0)$, for all $a, b > 0$.
+
+    With $a$ and $b$ at least $\delta/\mu$, this puts $\nabla\phi_\mu$ within $O(\mu)$ of $\nabla\phi_0$, and that
+    is the one place where the paper's proof of (b) uses the form of CHKS. So we expect (b) for the whole class. Only
+    these inequalities are checked by machine.
+    """
+    a, b, at_zero, at_a, at_b, slope_a, slope_b = sp.symbols("a b at_zero at_a at_b slope_a slope_b", positive=True)
+    facts = [at_a > a, slope_a < 1, at_zero >= at_a - a * slope_a, at_zero >= at_b + b * slope_b]
+    across = abs((at_a - at_b) / (a + b) - a / (a + b)) <= at_zero / (a + b)
+    return sc.check([1 - slope_a <= at_zero / a, slope_b <= at_zero / b, across], assuming=facts)
