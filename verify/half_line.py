@@ -9,7 +9,7 @@ import smoothcheck as sc
 
 def smoothed(z: Any, mu: Any) -> sp.Expr:
     """p_mu(z), as derived from the barrier."""
-    d = sc.derive(sc.Orthant(1))
+    d: Any = sc.derive(sc.Orthant(1))
     return d.smoothing[0].subs({d.z[0]: z, d.mu: mu}, simultaneous=True)
 
 

@@ -15,19 +15,21 @@ DIGITS = 200
 BOTH_KINDS = f"strongly monotone nonlinear problems, one strictly complementary and one not, to {DIGITS} digits"
 
 
-def follows_the_rules(history: Any, H: Callable[[Any, Any, Any], Any], rounding: Any) -> Iterator[Any]:
+def follows_the_rules(
+    history: Any, H: Callable[[Any, Any, Any], Any], rounding: Any, beta: Any = None
+) -> Iterator[Any]:
     """Steps 1 and 2 with the parameters of Section 6.4, for H(w, mu, eps) recomputed by the caller."""
     eta, sigma, kappa = (mpmath.mpf(1) / 4, mpmath.mpf(2) / 5, mpmath.mpf(1) / 100)
     start = stack(history[0].x, history[0].y)
     mu0 = sc.norm(H(start, 0, 0))
-    beta = sc.norm(H(start, mu0, mu0))
+    beta = beta or sc.norm(H(start, mu0, mu0))
     yield sc.equal(history[0].mu, mu0)
     for k, (old, new) in enumerate(pairwise(history)):
         w, merits = stack(new.x, new.y), list(new.details["merits"])
         merit, distance = sc.norm(H(w, old.mu, old.mu)), sc.norm(H(w, 0, 0))
         yield sc.at_most(merit, beta * eta**k + rounding)
-        yield sc.at_most(abs(merit - merits[-1]), rounding * (1 + beta))
-        yield sc.at_most(abs(new.mu - min(kappa * distance**2, mu0 * eta ** (k + 1))), rounding * (1 + beta) * distance)
+        yield sc.at_most(abs(merit - merits[-1]), rounding * (1 + mu0))
+        yield sc.at_most(abs(new.mu - min(kappa * distance**2, mu0 * eta ** (k + 1))), rounding * (1 + mu0) * distance)
         # Only the last step of an iteration may skip the Armijo test, and only if it is a full one.
         steps = list(zip(new.details["lambdas"], merits, merits[1:], strict=False))
         for length, before, after in steps[: -1 if steps[-1][0] == 1 else None]:

@@ -41,7 +41,7 @@ def single_cones(name: str, rank: Any) -> Any:
 
 
 @sc.claim(**SOURCE, label="Table 2", examples=[{"rank": 45}, {"rank": 225}, {"rank": 405}],
-          scope="a reduced rerun in float64: N = 452, one instance at each of three ranks, with q = y - Mx")  # fmt: skip
+          scope="a reduced rerun in float64: N = 452, one instance at each of three ranks, q = y - Mx")  # fmt: skip
 def mixed_cones(rank: Any) -> Any:
     r"""On $K_{15,15} \times K_{15,15}^\sharp$, Algorithm 4.2 reaches a relative error of $10^{-6}$ within 2 iterations
     and 6 Newton systems of the table's averages.

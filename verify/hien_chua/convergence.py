@@ -11,7 +11,7 @@ from ..half_line import preimage
 from ..limits import SCALES, oblique, real
 from ..runs import SEEDED, PlantedProblem, converges_with_order, solved, stack, working_to
 from ..sets import OPERATOR_NORM, ORTHANT, SECOND_ORDER, SEMIDEFINITE, WITH_KNOWN_FACES
-from .inexact_runs import ALPHA1, ALPHA2, SCOPE, Run
+from .inexact_runs import ALPHA1, SCOPE, Run
 
 THEOREM_3: dict[str, Any] = {"paper": "hien-chua", "label": "Theorem 3"}
 THEOREM_4: dict[str, Any] = {"paper": "hien-chua", "label": "Theorem 4"}
@@ -28,7 +28,7 @@ def global_linear_convergence(K: sc.CertifiedSet, seed: Any) -> Any:
     2 and $C$ measured on the run.
     """
     run = Run(problem := PlantedProblem.draw(K, seed))
-    factor = 1 - real(ALPHA2) * run.safe_reduction(real(ALPHA1) * run.safe_length)
+    factor = 1 - run.alpha2 * run.safe_reduction(real(ALPHA1) * run.safe_length)
     for step in run.steps:
         radius = (run.beta + problem.root_theta) * step.mu
         yield sc.at_most(run.merit(step.w, step.mu), run.beta * step.mu + problem.rounding)

@@ -12,7 +12,6 @@ from ..limits import real
 from ..runs import PlantedProblem, halves, inverse_norm, stack
 
 SIGMA, ALPHA1, ALPHA2, THETA = fmpq(1, 10), fmpq(1, 2), fmpq(3, 4), fmpq(1, 10)
-PARAMETERS = {"sigma": SIGMA, "alpha1": ALPHA1, "alpha2": ALPHA2, "theta1": THETA, "theta2": THETA}
 SCOPE = "strongly monotone nonlinear problems, each from a start about 100 from its solution"
 
 
@@ -28,8 +27,11 @@ class Step:
 
 
 class Run:
-    def __init__(self, problem: PlantedProblem, **parameters: Any) -> None:
-        self.problem, self.history = problem, problem.run("hien-chua", **PARAMETERS | parameters)
+    def __init__(self, problem: PlantedProblem, sigma: fmpq = SIGMA, alpha2: fmpq = ALPHA2, **start: Any) -> None:
+        self.problem, self.sigma, self.alpha2 = problem, real(sigma), real(alpha2)
+        self.history = problem.run(
+            "hien-chua", sigma=sigma, alpha1=ALPHA1, alpha2=alpha2, theta1=THETA, theta2=THETA, **start
+        )
         self.beta, self.mu0 = self.history[0].details["beta"], self.history[0].mu
         self.steps = [
             Step(stack(old.x, old.y), old.mu, new.details, stack(new.x, new.y), new.mu)
@@ -49,9 +51,9 @@ class Run:
     @property
     def safe_length(self) -> mpmath.mpf:
         """The bar lambda of Remark 2, for the problem's xi = 2 and L = 1/2."""
-        room = 1 - real(SIGMA) - mpmath.sqrt(2) * real(THETA)
+        room = 1 - self.sigma - mpmath.sqrt(2) * real(THETA)
         return min(1, room / (self.reach**2 * self.beta * (2 * self.mu0 + 1) / 4))
 
     def safe_reduction(self, length: Any) -> mpmath.mpf:
         """The bar gamma of Proposition 5, after a centring step of at least this length."""
-        return min(1, self.beta * real(SIGMA) * length / (self.beta + self.problem.root_theta))
+        return min(1, self.beta * self.sigma * length / (self.beta + self.problem.root_theta))

@@ -13,7 +13,7 @@ import smoothcheck as sc
 from ..limits import real
 from ..runs import PlantedProblem, halves, stack
 from ..sets import ORTHANT, SECOND_ORDER, SEMIDEFINITE
-from .inexact_runs import ALPHA1, ALPHA2, SIGMA, THETA, Run
+from .inexact_runs import ALPHA1, THETA, Run
 from .step_bounds import ON_RUNS, SETS
 
 PROPOSITION_5: dict[str, Any] = {"paper": "hien-chua", "label": "Proposition 5"}
@@ -26,25 +26,28 @@ def lengths_stay_away_from_zero(K: sc.CertifiedSet, seed: Any) -> Any:
     r"""Each $\lambda_k$ passes (10) and is at least $\alpha_1 \bar\lambda$. Each $\gamma_k$ keeps the centred point in
     the neighbourhood and is at least $\alpha_2 \min\{1, \beta\sigma\lambda_k / (\beta + \sqrt\vartheta)\}$.
 
-    Both are also the largest that pass. Each problem is run from the edge of a narrow and of a wide neighbourhood.
+    Both are also the largest that pass, with $\sigma = 4/5$ and $\alpha_2 = 19/20$, at which both tests bind. Each
+    problem is run from the edge of a narrow and of a wide neighbourhood.
     """
     problem = PlantedProblem.draw(K, seed)
     for mu0 in (1000, 1):
         needed = sum(map(sc.norm, halves(problem.natural(stack(*problem.start), mu0)))) / mu0
-        yield from check_lengths(Run(problem, mu0=mu0, beta=max(needed, problem.root_theta) * 1.01))
+        yield from check_lengths(
+            Run(problem, fmpq(4, 5), fmpq(19, 20), mu0=mu0, beta=max(needed, problem.root_theta) * 1.01)
+        )
 
 
 def check_lengths(run: Run) -> Any:
     for step in run.centring_steps:
         length, gamma, direction = (step.details[name] for name in ("lambda", "gamma", "centring_step"))
         merit, centred = run.merit(step.w, step.mu), step.w + direction * length
-        yield sc.at_most(run.merit(centred, step.mu), (1 - real(SIGMA) * length) * merit + run.problem.rounding)
+        yield sc.at_most(run.merit(centred, step.mu), (1 - run.sigma * length) * merit + run.problem.rounding)
         yield sc.at_most(run.merit(centred, (1 - gamma) * step.mu), run.beta * (1 - gamma) * step.mu)
         yield sc.at_most(real(ALPHA1) * run.safe_length, length)
-        yield sc.at_most(real(ALPHA2) * run.safe_reduction(length), gamma)
+        yield sc.at_most(run.alpha2 * run.safe_reduction(length), gamma)
         if (longer := length / real(ALPHA1)) <= 1:
-            yield sc.at_most((1 - real(SIGMA) * longer) * merit, run.merit(step.w + direction * longer, step.mu))
-        if (lower := (1 - gamma / real(ALPHA2)) * step.mu) > 0:
+            yield sc.at_most((1 - run.sigma * longer) * merit, run.merit(step.w + direction * longer, step.mu))
+        if (lower := (1 - gamma / run.alpha2) * step.mu) > 0:
             yield sc.at_most(run.beta * lower, run.merit(centred, lower))
 
 
@@ -140,4 +143,4 @@ def merit_along_a_step(K: sc.CertifiedSet, seed: Any) -> Any:
             factor = 1 - t + curvature + t * mpmath.sqrt(2) * real(THETA)
             yield sc.at_most(infeasibility, (1 - t) * start + sc.norm(dx * t) ** 2 / 2 + t * r + problem.rounding)
             yield sc.at_most(gap + infeasibility, factor * merit + problem.rounding)
-        yield sc.at_most(gap + infeasibility, (1 - real(SIGMA) * run.safe_length) * merit + problem.rounding)
+        yield sc.at_most(gap + infeasibility, (1 - run.sigma * run.safe_length) * merit + problem.rounding)

@@ -63,5 +63,8 @@ def converges_on_symmetric_cones(K: sc.CertifiedSet, seed: Any) -> Any:
     iterates converge quadratically."""
     with working_to(DIGITS):
         problem = PlantedProblem.draw(K, seed, DIGITS, kink=True)
-        history = problem.run(METHOD)
-        return [*follows_the_rules(history, problem.natural, problem.rounding), *ends_quadratically(problem, history)]
+        history = problem.run(METHOD, beta=1)  # So small that iterations need several steps.
+        return [
+            *follows_the_rules(history, problem.natural, problem.rounding, 1),
+            *ends_quadratically(problem, history),
+        ]
