@@ -53,14 +53,16 @@ def eigenspace(matrix: mpmath.matrix, threshold: Any, above: bool) -> mpmath.mat
     pivoted Gram-Schmidt finds many times faster than mpmath's eigensolver.
     """
     rest = np.array(matrix.tolist(), dtype=object)
-    projector = 0 * rest
+    projector, identity = 0 * rest, np.eye(len(rest), dtype=object)
     for _ in range(len(rest)):
         longest = max(rest, key=lambda row: mpmath.fdot(row, row))
         if (length := mpmath.norm(longest)) <= threshold:
             break
         unit = longest / length
         rest, projector = rest - np.outer(rest @ unit, unit), projector + np.outer(unit, unit)
-    return mpmath.matrix((projector if above else np.eye(len(rest), dtype=object) - projector).tolist())
+    else:
+        projector = identity
+    return mpmath.matrix((projector if above else identity - projector).tolist())
 
 
 def null_space(matrix: mpmath.matrix, digits: int) -> mpmath.matrix:

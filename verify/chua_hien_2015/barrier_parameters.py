@@ -45,8 +45,12 @@ def interval_margin(theta: sp.Symbol) -> sp.Expr:
     return sp.cancel((theta * curvature - slope**2) * (1 - a**2) ** 2).subs(a**2, s)
 
 
-@sc.claim(**POLYHEDRA, erratum=sc.Erratum(
-    "misprint", "polyhedral_parameter", "Nothing changes: the theorems need only a bound on the parameter."))  # fmt: skip
+@sc.claim(
+    **POLYHEDRA,
+    erratum=sc.Erratum(
+        "misprint", "polyhedral_parameter", "Nothing changes: the theorems need only a bound on the parameter."
+    ),
+)
 def polyhedral_parameter_as_printed() -> sc.Verdict:
     r"""The barrier of a polyhedron with $m$ rows has the parameter $m$: no smaller $\vartheta$ has
     $\vartheta \langle h, \nabla^2 f h \rangle \ge \langle \nabla f, h \rangle^2$ throughout.
@@ -82,8 +86,12 @@ def polyhedron_is_within_its_parameter(K: sc.CertifiedSet, x: Any, h: Any) -> An
     return within_parameter(K, x, h)
 
 
-@sc.claim(**HYPERBOLIC, expect="proved", rests_on=["hyperbolicity: along any line from an interior point, q has real roots"],
-          scope="every hyperbolic polynomial, reduced to its roots along a line, by induction on the degree")  # fmt: skip
+@sc.claim(
+    **HYPERBOLIC,
+    expect="proved",
+    rests_on=["q has real roots along every line through an interior point"],
+    scope="every hyperbolic polynomial, reduced to its roots along a line, by induction on the degree",
+)
 def hyperbolic_parameter() -> sc.Verdict:
     r"""The barrier $-\log q$ has the degree $d$ of $q$ as its parameter, and it is self-concordant.
 
@@ -144,8 +152,13 @@ PIVOTS = {
 }
 
 
-@sc.claim(**HOMOGENEOUS, on=PIVOTS, expect="proved", rests_on=["polyhedral_parameter, for Cauchy and Schwarz"],
-          scope="all interior points and directions of the smallest homogeneous cones that are not symmetric")  # fmt: skip
+@sc.claim(
+    **HOMOGENEOUS,
+    on=PIVOTS,
+    expect="proved",
+    rests_on=["polyhedral_parameter, for Cauchy and Schwarz"],
+    scope="all interior points and directions of the smallest homogeneous cones that are not symmetric",
+)
 def homogeneous_parameter(pivots: list[Any]) -> sc.Verdict:
     r"""$-\sum \log \rho_i^2$ has a rational gradient, and its parameter is the rank, here 3.
 

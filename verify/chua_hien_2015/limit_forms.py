@@ -37,8 +37,8 @@ def each(coefficient: sp.Expr) -> sp.Matrix:
 
 @sc.claim(**LEMMA, expect="proved", scope=f"all interior points, directions and mu > 0, {REDUCTION}")
 def quadratic_form() -> sc.Verdict:
-    r"""(6.12): $\langle Dp[h], h \rangle$ is a weighted sum of the squares of $h_0 - b^T C^{-1} \dot h$ and of the diagonal,
-    symmetric, skew and spare entries of $h$."""
+    r"""(6.12): $\langle Dp[h], h \rangle$ is a weighted sum of the squares of $h_0 - b^T C^{-1} \dot h$ and of the
+    diagonal, symmetric, skew and spare entries of $h$."""
     k0, K = direction("k")
     h0, *entries = basis.inverse_jacobian() * point(k0, K)
     h, pivot = sp.Matrix(M, N, entries), 1 + sum(each(PIVOT_TERM)) + mu**2 * (N - M) / t**2
@@ -78,8 +78,8 @@ def coefficients_by_multipliers() -> sc.Verdict:
 def limits_of_coefficients(kinds: tuple[str, str]) -> sc.Verdict:
     r"""The symmetric coefficient tends to 0 for a clipped value with one at the height, to a number in $(0, 1)$ for a
     clipped with a free one, to one in $[0, 1]$ for two tied ones, and otherwise to 1. The skew and spare coefficients
-    tend to $(x_0 + \sigma_j) / (x_0 + \sigma_j - \tau_i - \tau_j)$ and $x_0 / (x_0 - \tau_i)$. The entry of $-C^{-1} b$,
-    the term of $a - b^T C^{-1} b$ and 1 less the diagonal coefficient have one limit: 1, $\alpha_{ii}$ or 0."""
+    tend to $(x_0 + \sigma_j) / (x_0 + \sigma_j - \tau_i - \tau_j)$ and $x_0 / (x_0 - \tau_i)$. The entry of $-C^{-1}
+    b$, the term of $a - b^T C^{-1} b$ and 1 less the diagonal coefficient have one limit: 1, $\alpha_{ii}$ or 0."""
     c = vector("c", 2, positive=True)
     sigma = [t - size * mu ** (2 - KINDS.index(kind)) for size, kind in zip(c, kinds, strict=True)]
 

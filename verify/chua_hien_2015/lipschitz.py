@@ -17,8 +17,14 @@ def root_theta(K: sc.CertifiedSet) -> arb:
     return arb(K.theta).sqrt()
 
 
-@sc.claim(**SOURCE, on=ALL_SETS, given={"z": sc.points(), "mu": sc.mus(), "nu": sc.mus()}, cases=12,
-          expect="supported", figure="The change of p with mu as a share of its bound, in every case tried")  # fmt: skip
+@sc.claim(
+    **SOURCE,
+    on=ALL_SETS,
+    given={"z": sc.points(), "mu": sc.mus(), "nu": sc.mus()},
+    cases=12,
+    expect="supported",
+    figure="The change of p with mu as a share of its bound, in every case tried",
+)
 def lipschitz_in_mu(K: sc.CertifiedSet, z: Any, mu: Any, nu: Any) -> Any:
     r"""For a barrier with parameter $\vartheta$, $\|p_\mu(z) - p_\nu(z)\| \le \sqrt{\vartheta} \, |\mu - \nu|$,
     and so $\|\partial_\mu p_\mu(z)\| \le \sqrt{\vartheta}$."""
@@ -64,9 +70,9 @@ def lipschitz_for_any_barrier() -> sc.Verdict:
     r"""$\|\partial_\mu p_\mu(z)\|^2 \le \vartheta$.
 
     A finite parameter puts the gradient in the Hessian's range, so in its eigenbasis $g_i = \lambda_i h_i$. Entry $i$
-    of $\partial_\mu p$ is $-2\mu g_i / (1 + \mu^2 \lambda_i)$, whose square is at most $\lambda_i h_i^2$. The sum $S$ of
-    those is both $\langle g, h \rangle$ and $\langle h, \nabla^2 f h \rangle$, so Definition 3.3 gives
-    $S^2 \le \vartheta S$.
+    of $\partial_\mu p$ is $-2\mu g_i / (1 + \mu^2 \lambda_i)$, whose square is at most $\lambda_i h_i^2$. The sum $S$
+    of those is both $\langle g, h \rangle$ and $\langle h, \nabla^2 f h \rangle$, so Definition 3.3 gives $S^2 \le
+    \vartheta S$.
     """
     (eigenvalue, total, theta), h = reals("lambda S theta", nonnegative=True), reals("h")
     return sc.check([

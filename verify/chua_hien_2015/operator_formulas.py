@@ -23,8 +23,14 @@ def gradient_formula(height: Any, sigma: Any, spare: int, sign: int) -> list[Any
     return [-2 * height * sum(1 / gap for gap in gaps) - spare / height, *values]
 
 
-@sc.claim(**SOURCE, on=ONE_ROW, examples=[{"x": [2, 1, 0]}], erratum=sc.Erratum(
-    "misprint", "gradient_by_singular_values", "Nothing changes: (6.3) and the Hessian use the right sign."))  # fmt: skip
+@sc.claim(
+    **SOURCE,
+    on=ONE_ROW,
+    examples=[{"x": [2, 1, 0]}],
+    erratum=sc.Erratum(
+        "misprint", "gradient_by_singular_values", "Nothing changes: (6.3) and the Hessian use the right sign."
+    ),
+)
 def gradient_as_printed(K: sc.CertifiedSet, x: Any) -> Any:
     r"""The matrix part of the gradient is $-2 u \sigma (x_0^2 I - \sigma^2)^{-1} v^T$."""
     sc.assume(x[0] > x[1] >= 0 and x[2] == 0)
@@ -41,10 +47,9 @@ def gradient_by_singular_values() -> sc.Verdict:
 
 @sc.claim(**SOURCE, **PROVED)
 def hessian_by_singular_values() -> sc.Verdict:
-    r"""With $G = (x_0^2 I - \sigma^2)^{-1}$, the Hessian maps $(h_0, h)$ to the height
-    $h_0 (2 \sum (x_0^2 + \sigma_i^2) G_{ii}^2 + (n - m) / x_0^2) - 4 x_0 \mathrm{tr}(v \sigma G^2 u^T h)$ and the matrix
-    $-4 h_0 x_0 u \sigma G^2 v^T + 2 x_0^2 u G u^T h v G v^T + 2 u \sigma G v^T h^T u \sigma G v^T +
-    2 u G u^T h \tilde v \tilde v^T$."""
+    r"""With $G = (x_0^2 I - \sigma^2)^{-1}$, the Hessian maps $(h_0, h)$ to the height $h_0 (2 \sum (x_0^2 +
+    \sigma_i^2) G_{ii}^2 + (n - m) / x_0^2) - 4 x_0 \mathrm{tr}(v \sigma G^2 u^T h)$ and the matrix $-4 h_0 x_0 u \sigma
+    G^2 v^T + 2 x_0^2 u G u^T h v G v^T + 2 u \sigma G v^T h^T u \sigma G v^T + 2 u G u^T h \tilde v \tilde v^T$."""
     S, G, v, spare = sp.diag(*SIGMA), sp.diag(*GAPS).inv(), sp.eye(N)[:, :M], sp.eye(N)[:, M:]
     height = h0 * (2 * ((t**2 * sp.eye(M) + S**2) * G**2).trace() + (N - M) / t**2) - 4 * t * (v * S * G**2 * H).trace()
     matrix = -4 * h0 * t * S * G**2 * v.T + 2 * t**2 * G * H * v * G * v.T + 2 * S * G * v.T * H.T * S * G * v.T
@@ -65,10 +70,11 @@ def characterisation(spare_column_vanishes: bool) -> sc.Verdict:
     "missing hypothesis", "characterisation_of_smoothing",
     "The method stands: it takes u and v from a singular value decomposition of z."))  # fmt: skip
 def characterisation_as_printed() -> sc.Verdict:
-    r"""$p(z_0, z; \mu) = (x_0, u \sigma v^T)$ exactly if $|\sigma_i| < x_0$ and $u^T z v$ is diagonal, with entries that
-    satisfy (6.3).
+    r"""$p(z_0, z; \mu) = (x_0, u \sigma v^T)$ exactly if $|\sigma_i| < x_0$ and $u^T z v$ is diagonal, with entries
+    that satisfy (6.3).
 
-    For $m < n$ this leaves $z \tilde v$ free, and it must be 0. The witness is 1 by 2, with $z = (\zeta, \mathrm{spare})$.
+    For $m < n$ this leaves $z \tilde v$ free, and it must be 0. The witness is 1 by 2, with $z = (\zeta,
+    \mathrm{spare})$.
     """
     return characterisation(spare_column_vanishes=False)
 
@@ -107,11 +113,11 @@ def singular_values_rise() -> sc.Verdict:
 
 @sc.claim(**SOURCE, expect="proved", scope="each singular value, for all mu > 0 and every size")
 def bisection_applies() -> sc.Verdict:
-    r"""The cubic for $\sigma_i$ has a root below $-x_0$, one between $\pm x_0$ and one above $x_0$. With the middle one,
-    the equation for the height is strictly increasing in $x_0$.
+    r"""The cubic for $\sigma_i$ has a root below $-x_0$, one between $\pm x_0$ and one above $x_0$. With the middle
+    one, the equation for the height is strictly increasing in $x_0$.
 
-    The cubic falls from $+\infty$ to $-\infty$, yet is negative at $-x_0$ and positive at $x_0$. Each singular value adds
-    a nonnegative term to the slope of the height's equation.
+    The cubic falls from $+\infty$ to $-\infty$, yet is negative at $-x_0$ and positive at $x_0$. Each singular value
+    adds a nonnegative term to the slope of the height's equation.
     """
     sigma, zeta = reals("sigma zeta")
     pull, push = -2 * mu**2 * t / (t**2 - sigma**2), sigma + 2 * mu**2 * sigma / (t**2 - sigma**2)

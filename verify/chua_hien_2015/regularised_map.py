@@ -35,8 +35,13 @@ def locally_lipschitz() -> sc.Verdict:
     ], assuming=[slope >= 0, slope <= 1, abs(x) <= R, abs(other_eps) <= R])  # fmt: skip
 
 
-@sc.claim(**LIPSCHITZ, on=[SEMIDEFINITE, NUCLEAR_NORM], cases=12, expect="supported",
-          given={"z": sc.points(), "h": sc.directions(), "k": sc.directions(), "mu": sc.mus(), "end": st.integers(-2, 3)})  # fmt: skip
+@sc.claim(
+    **LIPSCHITZ,
+    on=[SEMIDEFINITE, NUCLEAR_NORM],
+    cases=12,
+    expect="supported",
+    given={"z": sc.points(), "h": sc.directions(), "k": sc.directions(), "mu": sc.mus(), "end": st.integers(-2, 3)},
+)
 def first_block_is_lipschitz(K: sc.CertifiedSet, z: Any, h: Any, k: Any, mu: Any, end: Any) -> Any:
     r"""$x - p(x - y, \mu)$ is $\sqrt{1 + \vartheta}$-Lipschitz in $(x, y, \mu)$, also across $\mu = 0$, below which $p$
     is the projection."""

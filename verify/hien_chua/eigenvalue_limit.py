@@ -36,7 +36,7 @@ def divided_differences() -> sc.Verdict:
     ])  # fmt: skip
 
 
-@sc.claim(**THEOREM_5, rests_on=[*CLOSED_FORMS, "divided_differences", "away from its kinks, D Pi is locally Lipschitz"],
+@sc.claim(**THEOREM_5, rests_on=[*CLOSED_FORMS, "divided_differences", "D Pi is locally Lipschitz off its kinks"],
           scope="the orthant, second-order and semidefinite cones of every order, reduced to two eigenvalues of z "
           "that are scaled so that delta = 1")  # fmt: skip
 def rate_on_symmetric_cones() -> sc.Verdict:
@@ -54,8 +54,11 @@ def rate_on_symmetric_cones() -> sc.Verdict:
     ], assuming=[abs(a) >= 1, abs(b) >= 1])  # fmt: skip
 
 
-@sc.claim(**THEOREM_5, rests_on=CLOSED_FORMS,
-          scope="the orthant, second-order and semidefinite cones of every order, reduced to one eigenvalue of z")  # fmt: skip
+@sc.claim(
+    **THEOREM_5,
+    rests_on=CLOSED_FORMS,
+    scope="the orthant, second-order and semidefinite cones of every order, reduced to one eigenvalue of z",
+)
 def strict_complementarity_by_eigenvalues() -> sc.Verdict:
     r"""$x = \Pi(z)$ and $y = \Pi(-z)$ are strictly complementary, that is, $x + y$ is interior, exactly if no
     eigenvalue of $z$ is 0. That is exactly when each eigenvalue's positive part is locally affine."""

@@ -35,8 +35,12 @@ def first_derivative(sign: int) -> sc.Verdict:
     return sc.check(sc.equal(shown.gradient.dot([dt, *dx]), sign * (inverse.T * step).trace()), interior)
 
 
-@sc.claim(**SOURCE, erratum=sc.Erratum(
-    "misprint", "derivative_by_blocks", "Nothing changes: the gradient on the next line has the right sign."))  # fmt: skip
+@sc.claim(
+    **SOURCE,
+    erratum=sc.Erratum(
+        "misprint", "derivative_by_blocks", "Nothing changes: the gradient on the next line has the right sign."
+    ),
+)
 def derivative_by_blocks_as_printed() -> sc.Verdict:
     r"""After (28): $Df(t, x)[\Delta t, \Delta x]$ is the inner product of the inverse block matrix, written out by
     Schur complements, with the block matrix of $(\Delta t, \Delta x)$.
@@ -76,12 +80,13 @@ def entries_of_the_solution() -> sc.Verdict:
     w, rho, (s, other), gap = image()[1], GAPS[0] * GAPS[1] / (2 * mu**2), SIGMA, GAPS[0]
     mixed, scaled = w[0, 1] * (rho + t**2) - w[1, 0] * s * other, [entry / (2 * mu**2) for entry in (rho, *GAPS)]
     change = w[0, 0] - H[0, 0]
+    pull = (gap / mu**2) ** 2 * mu**2 * change / 2
     return sc.check([
         sc.equal(H[0, 1], rho * mixed / ((rho + t**2) ** 2 - s**2 * other**2)),
         sc.equal(H[0, 1], scaled[0] * mixed / ((rho + 2 * t**2) * scaled[0] + t**2 * scaled[1] + s**2 * scaled[2])),
         sc.equal(H[0, M], w[0, M] / (1 + 2 * mu**2 / gap)),
         sc.equal(change, 2 * (mu / gap) ** 2 * (-2 * h0 * t * s + H[0, 0] * (t**2 + s**2))),
-        sc.equal(2 * t**2 * (H[0, 0] - h0), (gap / mu**2) ** 2 * mu**2 * change / 2 + 2 * h0 * t * (s - t) + H[0, 0] * gap),
+        sc.equal(2 * t**2 * (H[0, 0] - h0), pull + 2 * h0 * t * (s - t) + H[0, 0] * gap),
     ])  # fmt: skip
 
 
@@ -131,11 +136,11 @@ def limit(clipped: int) -> tuple[list[sp.Expr], sp.Matrix]:
 
 @sc.claim(**SOURCE, on=CLIPPED, expect="proved", scope=f"all limit points between the cone and its polar, {REDUCTION}")
 def table_of_limits(clipped: int) -> sc.Verdict:
-    r"""(35) to (46): with $k$ singular values $\zeta_i$ clipped to $t$, the height of $Dp[w]$ and its first $k$ diagonal
-    entries tend to the mean of those of $w$. The other entries tend to $t (w_{ij} - w_{ji}) / (\zeta_i + \zeta_j)$
-    if both indices are clipped, to
-    $((t \zeta_i - \zeta_j^2) w_{ij} - \zeta_j (\zeta_i - t) w_{ji}) / (\zeta_i^2 - \zeta_j^2)$ if only $i$ is, to
-    $t w_{ij} / \zeta_i$ in the spare columns of a clipped row, and otherwise to $w_{ij}$."""
+    r"""(35) to (46): with $k$ singular values $\zeta_i$ clipped to $t$, the height of $Dp[w]$ and its first $k$
+    diagonal entries tend to the mean of those of $w$. The other entries tend to $t (w_{ij} - w_{ji}) / (\zeta_i +
+    \zeta_j)$ if both indices are clipped, to $((t \zeta_i - \zeta_j^2) w_{ij} - \zeta_j (\zeta_i - t) w_{ji}) /
+    (\zeta_i^2 - \zeta_j^2)$ if only $i$ is, to $t w_{ij} / \zeta_i$ in the spare columns of a clipped row, and
+    otherwise to $w_{ij}$."""
     zeta, found = limit(clipped)
     mean = (w0 + sum(W[i, i] for i in range(clipped))) / (clipped + 1)
 

@@ -19,7 +19,7 @@ ORDER = 4
 
 
 def squared_distances(cosine: sp.Expr, gap: sp.Expr, other_gap: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """|q - I|^2 and |y - x|^2 for a rotation q, x = diag(gap, -gap) / 2 and y = q diag(other_gap, -other_gap) q' / 2."""
+    """|q - I|^2 and |y - x|^2 for traceless x and y with these eigenvalue gaps, whose bases differ by q."""
     q, shape = sp.Matrix([[cosine, -sp.sqrt(1 - cosine**2)], [sp.sqrt(1 - cosine**2), cosine]]), sp.diag(1, -1) / 2
     differences = q - sp.eye(2), other_gap * q * shape * q.T - gap * shape
     first, second = (sp.expand(sum(entry**2 for entry in difference)) for difference in differences)
@@ -52,10 +52,17 @@ def distance_to_eigenbases(spectrum: list[Any], y: Any) -> Any:
     return sc.norm(q - nearest)
 
 
-@sc.claim(**EIGENVECTORS, cases=8, expect="supported", given={
-    "spectrum": st.lists(st.integers(-1, 2), min_size=ORDER, max_size=ORDER), "B": sc.matrices(ORDER, ORDER),
-}, examples=[{"spectrum": spectrum, "B": np.tri(ORDER, dtype=int)} for spectrum in ([0, 0, 1, 1], [0, 2, 2, 2])],
-   scope=f"samples of diagonal x of order {ORDER}, with repeated eigenvalues, and of directions of approach")  # fmt: skip
+@sc.claim(
+    **EIGENVECTORS,
+    cases=8,
+    expect="supported",
+    given={
+        "spectrum": st.lists(st.integers(-1, 2), min_size=ORDER, max_size=ORDER),
+        "B": sc.matrices(ORDER, ORDER),
+    },
+    examples=[{"spectrum": spectrum, "B": np.tri(ORDER, dtype=int)} for spectrum in ([0, 0, 1, 1], [0, 2, 2, 2])],
+    scope=f"samples of diagonal x of order {ORDER}, with repeated eigenvalues, and of directions of approach",
+)
 def eigenvectors_are_stable(spectrum: Any, B: Any) -> Any:
     r"""As $y \to x$, every eigenbasis of $y$ is within $O(\|x - y\|)$ of an eigenbasis of $x$."""
     spectrum = sorted(spectrum)
@@ -80,10 +87,14 @@ def singular_values_of_order_two() -> sc.Verdict:
     ], assuming=[abs(r1 - r2) <= dr, abs(s1 - s2) <= ds])  # fmt: skip
 
 
-@sc.claim(**SINGULAR_VALUES, cases=25, expect="supported",
-          given={"z": sc.matrices(3, ORDER), "step": sc.matrices(3, ORDER), "decades": st.integers(0, 20)},
-          examples=[{"z": np.eye(3, ORDER, dtype=int), "step": np.eye(3, ORDER, dtype=int), "decades": 0}],
-          scope=f"samples of 3 by {ORDER} matrices from 1 to 1e-20 apart, and a pair that attains the bound")  # fmt: skip
+@sc.claim(
+    **SINGULAR_VALUES,
+    cases=25,
+    expect="supported",
+    given={"z": sc.matrices(3, ORDER), "step": sc.matrices(3, ORDER), "decades": st.integers(0, 20)},
+    examples=[{"z": np.eye(3, ORDER, dtype=int), "step": np.eye(3, ORDER, dtype=int), "decades": 0}],
+    scope=f"samples of 3 by {ORDER} matrices from 1 to 1e-20 apart, and a pair that attains the bound",
+)
 def singular_values_are_lipschitz(z: Any, step: Any, decades: Any) -> Any:
     r"""$|\sigma_k(z_1) - \sigma_k(z_2)| \le \|z_1 - z_2\|$ for every $k$, in the operator norm."""
     step = step / 10 ** int(decades)

@@ -105,8 +105,8 @@ def cells_cover_the_space() -> sc.Verdict:
 @sc.claim(**SOURCE, erratum=sc.Erratum(
     "misprint", "cells_meet", "The paper uses only that the cells meet in common faces, which holds."))  # fmt: skip
 def cells_meet_as_printed() -> sc.Verdict:
-    r"""(iii)(a) Two cells that meet do so in
-    $(\mathcal{F}_{\mathcal{I}} \cap \mathcal{F}_{\mathcal{J}}) + (\mathcal{N}_{\mathcal{I}} + \mathcal{N}_{\mathcal{J}})$.
+    r"""(iii)(a) Two cells that meet do so in $(\mathcal{F}_{\mathcal{I}} \cap \mathcal{F}_{\mathcal{J}}) +
+    (\mathcal{N}_{\mathcal{I}} + \mathcal{N}_{\mathcal{J}})$.
 
     The last sum should be an intersection. The witness is for the triangle itself and its edge $z_1 = 0$.
     """
@@ -118,8 +118,8 @@ def cells_meet_as_printed() -> sc.Verdict:
 
 @sc.claim(**SOURCE, **PROVED)
 def cells_meet() -> sc.Verdict:
-    r"""(iii)(a) Two cells meet in
-    $(\mathcal{F}_{\mathcal{I}} \cap \mathcal{F}_{\mathcal{J}}) + (\mathcal{N}_{\mathcal{I}} \cap \mathcal{N}_{\mathcal{J}})$."""
+    r"""(iii)(a) Two cells meet in $(\mathcal{F}_{\mathcal{I}} \cap \mathcal{F}_{\mathcal{J}}) +
+    (\mathcal{N}_{\mathcal{I}} \cap \mathcal{N}_{\mathcal{J}})$."""
 
     def agree(first: Rows, second: Rows) -> Any:
         x = onto_hull(first, Z)

@@ -17,8 +17,12 @@ SIZE = "with 3 rows in the plane"
 A = vector("a", 6).reshape(3, 2)
 
 
-@sc.claim(**SOURCE, expect="proved", scope=f"all A, b, z and mu > 0, {SIZE}",
-          rests_on=["inside a cell, the projection has multipliers that are locally bounded below on the active rows"])  # fmt: skip
+@sc.claim(
+    **SOURCE,
+    expect="proved",
+    scope=f"all A, b, z and mu > 0, {SIZE}",
+    rests_on=["inside a cell, the projection has multipliers that are locally bounded below on the active rows"],
+)
 def multipliers_dominate() -> sc.Verdict:
     r"""If $\Pi(z)$ has the multipliers $\bar y \ge 0$, then $x = p_\mu(z)$ has
     $\mu^2 / (A_i x - b_i) \ge \bar y_i / m$ on each of the $m$ rows. This gives $\kappa_i$, dependent rows or not.

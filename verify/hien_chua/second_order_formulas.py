@@ -62,8 +62,8 @@ def jacobian_as_printed(entry: tuple[int, int, sp.Expr], z: Any, mu: Any) -> Any
 
 @sc.claim(**SOURCE, expect="proved", scope="all z off the axis and mu > 0", rests_on=["second_order.closed_form"])
 def first_jacobian() -> sc.Verdict:
-    r"""With $e = z^o / r$, the Jacobian has $d_{11} = 1/2 + S/4$, the printed $d_{12}$ and $d_{13}$, and the lower block
-    $I/2 + S e e^T / 4 + (s_2 - s_1)(I - e e^T) / (4r)$. It is continuous at $(z^o, \mu) = (0, 1, 0, 0)$, so the
+    r"""With $e = z^o / r$, the Jacobian has $d_{11} = 1/2 + S/4$, the printed $d_{12}$ and $d_{13}$, and the lower
+    block $I/2 + S e e^T / 4 + (s_2 - s_1)(I - e e^T) / (4r)$. It is continuous at $(z^o, \mu) = (0, 1, 0, 0)$, so the
     printed limit holds along every path."""
     shown, jacobian = derived(SECOND_ORDER), corrected_jacobian()
     border = [-(T - R) * entry / (4 * R * S1) + (T + R) * entry / (4 * R * S2) for entry in (Z1, Z2)]

@@ -42,8 +42,9 @@ def eigenvectors(basis: sp.Matrix) -> sp.Matrix:
 
 @sc.claim(**LEMMA, on=CURVED, expect="proved", scope="all x, the axis included, in this dimension")
 def arrow_spectrum(n: int) -> sc.Verdict:
-    r"""$L_x = P \, \mathrm{Diag}(\lambda_1, \lambda_2, x_1, \dots, x_1) P^T$, where $P$ is orthogonal and has the columns
-    $\sqrt{2} u^{(1)}$, $\sqrt{2} u^{(2)}$ and $(0, \bar u_i)$ for an orthonormal basis of the complement of $x_2$.
+    r"""$L_x = P \, \mathrm{Diag}(\lambda_1, \lambda_2, x_1, \dots, x_1) P^T$, where $P$ is orthogonal and has the
+    columns $\sqrt{2} u^{(1)}$, $\sqrt{2} u^{(2)}$ and $(0, \bar u_i)$ for an orthonormal basis of the complement of
+    $x_2$.
 
     The $u^{(i)}$ carry the factor 1/2 that (1.2) leaves out.
     """
@@ -92,11 +93,11 @@ def arrow_embeds_the_cone(n: int) -> sc.Verdict:
 
 @sc.claim(**SECTION, on=CURVED, scope="every nonzero boundary point in this dimension", rests_on=["arrow_spectrum"])
 def arrow_is_nondegenerate(n: int) -> sc.Verdict:
-    r"""At a nonzero boundary point, the tangent cone's lineality space is the $A$ with $u^{(1)T} A u^{(1)} = 0$, (2.12),
-    and with the arrow matrices it spans all symmetric matrices, (2.10). At an interior point it does so alone.
+    r"""At a nonzero boundary point, the tangent cone's lineality space is the $A$ with $u^{(1)T} A u^{(1)} = 0$,
+    (2.12), and with the arrow matrices it spans all symmetric matrices, (2.10). At an interior point it does so alone.
 
-    $L_x$ has one zero eigenvalue, and $\det(L_x + sA)$ starts to move as a positive multiple of $u^{(1)T} A u^{(1)}$. Any
-    $S$ is the arrow $L_z$ with $z = (2 u^{(1)T} S u^{(1)}, 0)$ plus a matrix of the lineality space.
+    $L_x$ has one zero eigenvalue, and $\det(L_x + sA)$ starts to move as a positive multiple of $u^{(1)T} A u^{(1)}$.
+    Any $S$ is the arrow $L_z$ with $z = (2 u^{(1)T} S u^{(1)}, 0)$ plus a matrix of the lineality space.
     """
     direction, S, size = reflection(n)[:, 0], symmetric("s", n), reals("size", positive=True)
     x, u = vector("x", n), sp.Matrix([1, *(-direction)]) / 2

@@ -43,8 +43,8 @@ def real_form() -> sc.Verdict:
     "misprint", "complement_of_the_range",
     "The counterexample stands: it needs only that such matrices are orthogonal to the range."))  # fmt: skip
 def complement_of_the_range_as_printed() -> sc.Verdict:
-    r"""(2.23): $H$ is orthogonal to the range of $G$ exactly if it is $\begin{pmatrix} 0 & S \\ S & 0 \end{pmatrix}$ with
-    $S$ symmetric.
+    r"""(2.23): $H$ is orthogonal to the range of $G$ exactly if it is $\begin{pmatrix} 0 & S \\ S & 0 \end{pmatrix}$
+    with $S$ symmetric.
 
     Those matrices have 3 dimensions, and the complement has $10 - 4 = 6$.
     """
@@ -54,8 +54,8 @@ def complement_of_the_range_as_printed() -> sc.Verdict:
 
 @sc.claim(**SOURCE, expect="proved", scope="all symmetric H of order 4")
 def complement_of_the_range() -> sc.Verdict:
-    r"""$H$ is orthogonal to the range of $G$ exactly if it is $\begin{pmatrix} T & S \\ S & -T \end{pmatrix}$ with $S$ and
-    $T$ symmetric."""
+    r"""$H$ is orthogonal to the range of $G$ exactly if it is $\begin{pmatrix} T & S \\ S & -T \end{pmatrix}$ with $S$
+    and $T$ symmetric."""
     stated = vanishes([*(H[:2, :2] + H[2:, 2:]), *(H[:2, 2:] - H[2:, :2])])
     return sc.check(sp.Equivalent(is_orthogonal_to_the_range(H), stated))
 
@@ -63,9 +63,9 @@ def complement_of_the_range() -> sc.Verdict:
 @sc.claim(**SOURCE, expect="proved", scope="the thesis's matrix, in exact arithmetic",
           rests_on=["the tangent cone of the semidefinite cone is where W' M W is semidefinite"])  # fmt: skip
 def hermitian_counterexample() -> sc.Verdict:
-    r"""At $A = P \, \mathrm{Diag}(1, 0) P^T$, $G(A) = Q \, \mathrm{Diag}(1, 1, 0, 0) Q^T$ has the kernel $W$, the lineality
-    space $W^T M W = 0$ is (2.25), and $H_0 \ne 0$ is orthogonal both to it and to the range of $G$. So nondegeneracy
-    fails."""
+    r"""At $A = P \, \mathrm{Diag}(1, 0) P^T$, $G(A) = Q \, \mathrm{Diag}(1, 1, 0, 0) Q^T$ has the kernel $W$, the
+    lineality space $W^T M W = 0$ is (2.25), and $H_0 \ne 0$ is orthogonal both to it and to the range of $G$. So
+    nondegeneracy fails."""
     G, M = embed(P * sp.diag(1, 0) * P.T, sp.zeros(2)), symmetric("a", 4)
     lineality = vanishes((W.T * M * W).expand())
     stated = [M[0, 0] + 2 * M[0, 1] + M[1, 1], M[2, 2] + 2 * M[2, 3] + M[3, 3], sum(M[:2, 2:])]

@@ -40,9 +40,10 @@ def peirce_decomposition(V: Algebra) -> sc.Verdict:
     The first has the range $\mathbb{R} c_i$, and $L(c_k)$ is 1, 1/2 or 0 on $V_{ij}$ as two, one or none of $i$ and
     $j$ equal $k$."""
     projectors, x, y = V.peirce(), V.element("x"), V.element("y")
+    pairs = product(projectors.values(), repeat=2)
     return sc.check([
         sc.equal(sum(projectors.values(), sp.zeros(len(x))) * x, x),
-        [sc.equal(V.inner(P * x, Q * y), V.inner(P * x, y) * int(P is Q)) for P, Q in product(projectors.values(), repeat=2)],
+        [sc.equal(V.inner(P * x, Q * y), V.inner(P * x, y) * int(P is Q)) for P, Q in pairs],
         [sc.equal(projectors[i, i] * x, V.inner(c, x) * c) for i, c in enumerate(V.frame)],
         [sc.equal(2 * V.product(c, P * x), pair.count(k) * P * x)
          for k, c in enumerate(V.frame) for pair, P in projectors.items()],
@@ -51,8 +52,8 @@ def peirce_decomposition(V: Algebra) -> sc.Verdict:
 
 @sc.claim(**ALGEBRA, **PROVED, rests_on=["peirce_decomposition"])
 def cone_of_squares_is_self_dual(V: Algebra) -> sc.Verdict:
-    r"""$\langle y, x^2 \rangle = \langle L(y) x, x \rangle$, and $L(y)$ is $(\lambda_i + \lambda_j)/2$ on $V_{ij}$. So $y$
-    is in the dual cone exactly if its eigenvalues are nonnegative, and then it is a square."""
+    r"""$\langle y, x^2 \rangle = \langle L(y) x, x \rangle$, and $L(y)$ is $(\lambda_i + \lambda_j)/2$ on $V_{ij}$. So
+    $y$ is in the dual cone exactly if its eigenvalues are nonnegative, and then it is a square."""
     values, x = list(vector("lambda", len(V.frame))), V.element("x")
     y = V.combine(values)
     spectral = sum(((values[i] + values[j]) / 2 * P for (i, j), P in V.peirce().items()), sp.zeros(len(x)))
@@ -86,8 +87,12 @@ def spin_decomposition(x: sp.Matrix, factor: Any) -> tuple[list[sp.Expr], list[s
     return values, [factor * sp.Matrix([1, *((-1) ** i * x[1:, :] / radius)]) for i in (1, 2)]
 
 
-@sc.claim(**SPIN, erratum=sc.Erratum(
-    "misprint", "second_order_spectrum", "Nothing changes: Lemma 2.3.1 takes the vectors with their factor 1/2."))  # fmt: skip
+@sc.claim(
+    **SPIN,
+    erratum=sc.Erratum(
+        "misprint", "second_order_spectrum", "Nothing changes: Lemma 2.3.1 takes the vectors with their factor 1/2."
+    ),
+)
 def second_order_spectrum_as_printed() -> sc.Verdict:
     r"""(1.1) and (1.2): $x = \lambda_1 u^{(1)} + \lambda_2 u^{(2)}$ with $\lambda_i = x_1 + (-1)^i \|x_2\|$ and
     $u^{(i)} = (1, (-1)^i x_2 / \|x_2\|)$.

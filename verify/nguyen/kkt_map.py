@@ -21,14 +21,18 @@ def adjoint(multiplier: sp.Matrix) -> sp.Matrix:
     return sp.Matrix([(multiplier * arrow(z)).trace()]).jacobian(z).T
 
 
-@sc.claim(**SOURCE, expect="proved", rests_on=HYPOTHESES,
-          scope="the arrow embedding with n = 3, at all y outside the polar cone and off the axis, the kink included")  # fmt: skip
+@sc.claim(
+    **SOURCE,
+    expect="proved",
+    rests_on=HYPOTHESES,
+    scope="the arrow embedding with n = 3, at all y outside the polar cone and off the axis, the kink included",
+)
 def kkt_solution() -> sc.Verdict:
     r"""(i) Around a nondegenerate point, $\mathcal{H}(x, \Lambda; y) = 0$ has a Lipschitz solution. With
     $v = (1, -y_2 / \|y_2\|)$ and $c = \max(\|y_2\| - y_1, 0)$, it is $x = y + c v / 2$ and $\Lambda = c \, v v^T / 4$.
 
-    The second block of $\mathcal{H}$ vanishes since $L_x$ and $\Lambda$ are semidefinite and their product is 0. Both are
-    built from analytic functions and one maximum, so they are Lipschitz and strongly semismooth, which is (ii).
+    The second block of $\mathcal{H}$ vanishes since $L_x$ and $\Lambda$ are semidefinite and their product is 0. Both
+    are built from analytic functions and one maximum, so they are Lipschitz and strongly semismooth, which is (ii).
     """
     (height, slope), radius = reals("y1 slope"), reals("r", positive=True)
     y, v = sp.Matrix([height, *(radius * on_circle(slope))]), sp.Matrix([1, *(-on_circle(slope))])
@@ -43,7 +47,7 @@ def kkt_solution() -> sc.Verdict:
 
 
 def kkt_pair(K: sc.CertifiedSet, y: Any) -> mpmath.matrix:
-    """x from the engine, then the packed multiplier w w' / w_1 of rank 1, where w = (x - y) / 2, as in `kkt_solution`."""
+    """x from the engine, then the packed multiplier w w' / w_1, where w = (x - y) / 2, as in `kkt_solution`."""
     x = K.numeric.project(y, 2 * lasting_digits(K))
     w = (x - real(y)) / 2
     scale = 1 / w[0] if above_rounding(K, w[0]) else 0
@@ -54,8 +58,15 @@ def packed(matrix: Any) -> mpmath.matrix:
     return mpmath.matrix([matrix[i, j] * (mpmath.sqrt(2) if i > j else 1) for j in range(3) for i in range(j, 3)])
 
 
-@sc.claim(**SOURCE, on=SECOND_ORDER, given={"solution": sc.solutions(), "d": sc.directions()}, cases=4,
-          expect="supported", rests_on=HYPOTHESES, scope="samples of y on each face with x != 0; d any direction")  # fmt: skip
+@sc.claim(
+    **SOURCE,
+    on=SECOND_ORDER,
+    given={"solution": sc.solutions(), "d": sc.directions()},
+    cases=4,
+    expect="supported",
+    rests_on=HYPOTHESES,
+    scope="samples of y on each face with x != 0; d any direction",
+)
 def kkt_solution_is_strongly_semismooth(K: sc.CertifiedSet, solution: Any, d: Any) -> Any:
     r"""(ii) As the semidefinite projection is strongly semismooth, so is $s = (x, \Lambda)$:
     $s(\bar y + h) - s(\bar y) - s'(\bar y + h; h) = O(\|h\|^2)$.

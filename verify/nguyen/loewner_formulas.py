@@ -34,8 +34,8 @@ def scalar_function_as_printed() -> sc.Verdict:
 
 @sc.claim(**SEMIDEFINITE, expect="proved", scope="all pairs of eigenvalues and mu > 0, and so every order")
 def scalar_function() -> sc.Verdict:
-    r"""$f_\mu(u) = u + \sqrt{u^2 + 4\mu^2}$ has that derivative and the divided differences (3.5), and $Dp$ scales by half
-    of those."""
+    r"""$f_\mu(u) = u + \sqrt{u^2 + 4\mu^2}$ has that derivative and the divided differences (3.5), and $Dp$ scales by
+    half of those."""
     f, other = a + root(a), b + root(b)
     found = [f.diff(a), (f - other) / (a - b), 2 * smoothed_slope(a, b)]
     return sc.check(sc.equal(found, [1 + a / root(a), printed_difference(a, b), printed_difference(a, b)]))
@@ -48,8 +48,12 @@ def face_of_rank_one(transposed: bool) -> sc.Verdict:
     return sc.check(sp.Equivalent(stated, vanishes([B[0, 1], B[1, 1]])), assuming=[is_semidefinite(B)])
 
 
-@sc.claim(**SEMIDEFINITE, erratum=sc.Erratum(
-    "misprint", "smallest_face", "The lemma stands: it goes on from the second line of (3.7), which is right."))  # fmt: skip
+@sc.claim(
+    **SEMIDEFINITE,
+    erratum=sc.Erratum(
+        "misprint", "smallest_face", "The lemma stands: it goes on from the second line of (3.7), which is right."
+    ),
+)
 def smallest_face_as_printed() -> sc.Verdict:
     r"""(3.7): the smallest face of $X = Q^T \Lambda Q$ is the $Y \succeq 0$ that are orthogonal to
     $Q (I - \Lambda \Lambda^\dagger) Q^T$.
@@ -61,8 +65,8 @@ def smallest_face_as_printed() -> sc.Verdict:
 
 @sc.claim(**SEMIDEFINITE, expect="proved", scope="every X of order 2 and rank 1")
 def smallest_face() -> sc.Verdict:
-    r"""The $Y \succeq 0$ that are orthogonal to $Q^T (I - \Lambda \Lambda^\dagger) Q$ are those for which $Q Y Q^T$ is 0
-    outside its leading block."""
+    r"""The $Y \succeq 0$ that are orthogonal to $Q^T (I - \Lambda \Lambda^\dagger) Q$ are those for which $Q Y Q^T$ is
+    0 outside its leading block."""
     return face_of_rank_one(transposed=True)
 
 
@@ -79,8 +83,9 @@ def slope_stays_positive() -> sc.Verdict:
 @sc.claim(**SEMIDEFINITE, expect="proved", rests_on=["semidefinite.closed_form", "smallest_face"],
           scope="every order and every sequence, reduced to a pair of eigenvalues")  # fmt: skip
 def semidefinite_inclusion_by_eigenvalues() -> sc.Verdict:
-    r"""If $\lambda_i > 0$, then $Dp$ scales entry $ij$ by at least $\lambda_i / (\lambda_i + |\lambda_j| + 4\mu)$. So a limit
-    point $J$ annihilates only matrices that vanish in each row with $\lambda_i^* > 0$, and those span $F_X^\triangle$.
+    r"""If $\lambda_i > 0$, then $Dp$ scales entry $ij$ by at least $\lambda_i / (\lambda_i + |\lambda_j| + 4\mu)$. So a
+    limit point $J$ annihilates only matrices that vanish in each row with $\lambda_i^* > 0$, and those span
+    $F_X^\triangle$.
 
     This avoids (3.10), which is $0/0$ for two zero eigenvalues, where the limit depends on the sequence.
     """
@@ -101,8 +106,9 @@ def divided_difference_as_printed() -> sc.Verdict:
 
 @sc.claim(**SYMMETRIC, on=ALGEBRAS, expect="proved", scope=f"all z, h and mu > 0, for {SCOPE}")
 def loewner_derivative(V: Algebra) -> sc.Verdict:
-    r"""$p = (z + \sqrt{z^2 + 4\mu^2 e}) / 2$ solves $p - \mu^2 p^{-1} = z$, and with half of (3.13) for $\phi^{(1)}$ its
-    derivative is (3.14): $\sum \phi^{(1)}_{jj} \langle c_j, h \rangle c_j + \sum_{j < l} 4 \phi^{(1)}_{jl} c_j (c_l h)$.
+    r"""$p = (z + \sqrt{z^2 + 4\mu^2 e}) / 2$ solves $p - \mu^2 p^{-1} = z$, and with half of (3.13) for $\phi^{(1)}$
+    its derivative is (3.14): $\sum \phi^{(1)}_{jj} \langle c_j, h \rangle c_j + \sum_{j < l} 4 \phi^{(1)}_{jl} c_j (c_l
+    h)$.
 
     The equation reads $p (p - z) = \mu^2 e$, whose derivative is $(2p - z) \, Dp[h] = p h$.
     """
@@ -117,6 +123,6 @@ def loewner_derivative(V: Algebra) -> sc.Verdict:
 @sc.claim(**SYMMETRIC, expect="proved", rests_on=["loewner_derivative", "jordan_algebras.peirce_decomposition"],
           scope="every symmetric cone and every sequence, reduced to a pair of eigenvalues")  # fmt: skip
 def symmetric_inclusion_by_eigenvalues() -> sc.Verdict:
-    r"""The same lower bound holds on each Peirce space $V_{ij}$ with $\lambda_i > 0$. So a limit point $J$ annihilates only
-    elements of $V(0, c_1 + \dots + c_m)$, which $F_x^\triangle$ spans. If $x$ is interior, $J$ is nonsingular."""
+    r"""The same lower bound holds on each Peirce space $V_{ij}$ with $\lambda_i > 0$. So a limit point $J$ annihilates
+    only elements of $V(0, c_1 + \dots + c_m)$, which $F_x^\triangle$ spans. If $x$ is interior, $J$ is nonsingular."""
     return slope_stays_positive()
