@@ -19,7 +19,7 @@ def crossing(
     Newton's method runs on the logarithm of the positive terms over the negative ones, in which exponentials
     are straight lines. Where it falters, strides that double find a bracket and bisection closes it.
     """
-    noise, reach, previous = 4 * ar.eps, 8, math.inf
+    noise, reach, previous = 4 * ar.eps, ar.number(8), math.inf
     u, ends = start, [lower, upper]
     steps: list[Scalar] = [None, None]
     for _ in range(200 + 4 * ar.bits):

@@ -13,6 +13,9 @@ from .orthant import positive_part, smooth_parts
 from .slacks import Slack, SlackCone
 from .smoothing import LinearMap, Smoothing
 
+# Beyond this, exp(-r) is flushed to 0: as an exact number it would be too long to pass on.
+_LARGEST_EXPONENT = 100_000
+
 
 class ExponentialCone(SlackCone):
     """The closure of y exp(x / y) <= z with y > 0, with the barrier -log(y log(z / y) - x) - log y - log z."""
@@ -150,7 +153,7 @@ def _nearest_ray(ar: Floating, point: Array) -> _Ray:
     x, y, z = point
 
     def scales(r: Scalar) -> tuple[Scalar, Scalar]:
-        small = ar.exp(-abs(r))
+        small = ar.exp(-abs(r)) if abs(r) < max(_LARGEST_EXPONENT, ar.bits) else ar.number(0)
         return (small, ar.number(1)) if r < 0 else (ar.number(1), small)
 
     def equation(r: Scalar) -> Terms:
