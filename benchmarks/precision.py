@@ -1,7 +1,6 @@
 """A whole smoothing map at 50 digits, beside mpmath's decomposition alone."""
 
 import timeit
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -26,13 +25,9 @@ def run(_: Path, quick: bool) -> None:
         (sc.OperatorNormCone(m, n), np.concatenate([[1], X.ravel()]), mpmath.svd_r, X),
     ]
     for K, z, decompose, matrix in cases:
-        ours = _best(partial(K.smooth, z, "1/100", digits=DIGITS))
         with mpmath.workdps(DIGITS):
-            theirs = _best(partial(decompose, mpmath.matrix(matrix.tolist())))
+            jobs = partial(K.smooth, z, "1/100", digits=DIGITS), partial(decompose, mpmath.matrix(matrix.tolist()))
+            ours, theirs = np.min([[min(timeit.repeat(job, number=1, repeat=3)) for job in jobs] for _ in range(3)], 0)
         row(
             f"`{K}`", figure(1000 * ours), f"`{decompose.__name__}`", figure(1000 * theirs), f"{figure(theirs / ours)}x"
         )
-
-
-def _best(job: Callable[[], object]) -> float:
-    return min(timeit.repeat(job, number=1, repeat=7))

@@ -7,9 +7,10 @@ import numpy as np
 from ..arithmetic.float64 import FLOAT64
 from ..errors import InputError, PrecisionError
 from ..problems.semidefinite import SDP
-from .continuation import Continuation, Ending
+from .continuation import BOLD, CAREFUL, FREE, Continuation, Ending, Outcome, Style
 from .infeasibility import refute_feasibility
 from .natural_map import NaturalMap, Point, State
+from .scaling import Scaling
 from .semidefinite import solve_semidefinite
 from .solution import SolveStatus, Stop
 
@@ -28,8 +29,7 @@ _ENDINGS = {
 
 def auto(H: NaturalMap, start: Point) -> Iterator[State]:
     yield State(start, None, {})
-    # A caller's function is promised mpmath numbers, so it has no phase in float64.
-    if H.ar.bits > 53 and not callable(getattr(H.problem, "F", None)):
+    if H.ar.bits > 53 and H.is_exact:
         start = yield from _approach_in_float64(H, start)
     yield from _solve(H, start)
 
@@ -39,49 +39,62 @@ def _solve(H: NaturalMap, start: Point) -> Iterator[State]:
 
 
 def _approach_in_float64(H: NaturalMap, start: Point) -> Generator[State, None, Point]:
-    """Get the first digits cheaply. No failure here counts, since rounding the data may be its cause."""
+    """Get the first digits cheaply. No failure here counts as it stands: rounding the data may be its cause."""
     best, least, steps = start, np.inf, H.newton_steps
     try:
         rough = H.in_arithmetic(FLOAT64)
         origin = rough.point(FLOAT64.array(start.x))
-        if not rough.is_finite(origin) or (least := _relative_residual(rough, origin)) < 1e-10:
+        if not rough.is_finite(origin) or (first := rough.residual(origin)) <= 1e-10 * FLOAT64.norm(origin.x):
             return start
         for state in _solve(rough, origin):
             point, H.newton_steps = H.point(H.ar.array(state.point.x)), steps + rough.newton_steps
             if not H.is_finite(point):
                 break
             yield State(point, state.mu, state.details)
-            if (residual := _relative_residual(rough, state.point)) < least:
+            # The second ratio keeps a diverging x from looking accurate.
+            size = min(FLOAT64.norm(state.point.x), 1e6 * first)
+            if (residual := rough.residual(state.point) / size) < least:
                 best, least = point, residual
             if least < 1e-12:
                 break
-    except (Stop, PrecisionError, InputError, OverflowError):
+    except Stop as stop:
         H.watch_clock()
-    return best if least < 1e-6 else start
-
-
-def _relative_residual(H: NaturalMap, point: Point) -> float:
-    return H.residual(point) / (H.ar.norm(point.x) or 1e-300)
+        if stop.status == SolveStatus.INFEASIBLE:
+            refute_feasibility(H)
+    except (PrecisionError, InputError, OverflowError):
+        pass
+    return best if least < 1e-7 else start
 
 
 def _solve_inequality(H: NaturalMap, start: Point) -> Iterator[State]:
     continuation = Continuation(H, start)
-    first = last = yield from continuation.descend(start, balanced=True)
+    first = last = yield from continuation.descend(start, BOLD)
     if last.ending == Ending.SLOW:
-        last = yield from continuation.descend(last.point, smoothness=3)
-    if last.ending == Ending.ROUNDING and H.residual(last.point) < H.residual(start) / 2**20:
-        raise Stop(*_ENDINGS[last.ending])
-    refute_feasibility(H, continuation.scaling)
-    last = yield from continuation.descend(start, smoothness=3, careful=True)
-
-    # Without monotonicity the merit has local minima, and only another start escapes them.
-    rng, scaling = np.random.default_rng(0), continuation.scaling
-    reach = H.ar.norm(start.value / (scaling.size * scaling.stretch)) / H.K.dim**0.5
-    for restart in range(_RESTARTS if H.K.dim <= _LARGEST_FOR_RESTARTS else 0):
-        if last.ending == Ending.ROUNDING:
+        last = yield from continuation.descend(last.point, FREE)
+    if not _is_at_floor(H, start, last):
+        refute_feasibility(H)
+    for point, style in _restarts(H, start, continuation.scaling):
+        if _is_at_floor(H, start, last):
             break
-        offset = H.ar.array(rng.standard_normal(H.K.dim) * 4.0 ** (restart % 4)) * reach / scaling.stretch
-        point = H.point(H.K._project(H.ar, start.x + offset))
         if H.is_finite(point):
-            last = yield from continuation.descend(point, smoothness=0.1 if restart % 3 else 1)
-    raise Stop(*_ENDINGS[last.ending if last.ending == Ending.ROUNDING else first.ending])
+            last = yield from continuation.descend(point, style)
+    ending = first.ending if first.ending != Ending.ROUNDING else Ending.SLOW
+    raise Stop(*_ENDINGS[Ending.ROUNDING if _is_at_floor(H, start, last) else ending])
+
+
+def _is_at_floor(H: NaturalMap, start: Point, outcome: Outcome) -> bool:
+    """A diverging x also drowns the residual in rounding, but without having lowered it."""
+    if outcome.ending != Ending.ROUNDING:
+        return False
+    size = H.ar.norm(outcome.point.x)
+    residual = max(H.residual(outcome.point), 256 * H.ar.eps * size)
+    return bool(residual < H.residual(start) / 1000 or size <= 2 * H.ar.norm(start.x))
+
+
+def _restarts(H: NaturalMap, start: Point, scaling: Scaling) -> Iterator[tuple[Point, Style]]:
+    """Without monotonicity the merit has local minima, and only another start escapes them."""
+    yield start, CAREFUL
+    rng, reach = np.random.default_rng(0), H.ar.norm(start.value / scaling.divisor) / H.K.dim**0.5
+    for restart in range(_RESTARTS if H.K.dim <= _LARGEST_FOR_RESTARTS else 0):
+        offset = H.ar.array(rng.standard_normal(H.K.dim) * 4.0 ** (restart % 4)) * reach / scaling.stretch
+        yield H.point(H.K._project(H.ar, start.x + offset)), FREE._replace(first_gap=10) if restart % 3 else BOLD

@@ -5,7 +5,11 @@ from __future__ import annotations
 from html import escape
 from typing import TYPE_CHECKING, Any
 
+import gmpy2
 import mpmath
+
+from ..arithmetic.exact import to_mpf
+from ..problems.semidefinite import SDP
 
 if TYPE_CHECKING:
     from .solution import Iterate, Solution
@@ -15,16 +19,22 @@ _SHOWN_ENTRIES = 6
 
 
 def brief(value: Any) -> str:
-    return str(mpmath.nstr(mpmath.mpf(value), 3, min_fixed=-2, max_fixed=4))
+    return str(
+        mpmath.nstr(
+            to_mpf(value, 53) if isinstance(value, gmpy2.mpfr) else mpmath.mpf(value), 3, min_fixed=-2, max_fixed=4
+        )
+    )
 
 
 def summary(solution: Solution, digits: int = 10) -> list[tuple[str, str]]:
-    """Names and values. An objective is shown to this many digits."""
+    """Names and values. An objective has this many digits, and a program's x is shown without its Y."""
     rows = [("status", f"{solution.status}: {solution.message}")]
     if solution.objective is not None:
         rows.append(("objective", mpmath.nstr(_as_mpf(solution.objective), digits)))
-    entries = [mpmath.nstr(_as_mpf(solution.x[k]), 6) for k in range(min(len(solution.x), _SHOWN_ENTRIES))]
-    more = f", ... {len(solution.x)} in all" if len(solution.x) > _SHOWN_ENTRIES else ""
+    problem = solution._origin.problem
+    count = problem.m if isinstance(problem, SDP) else len(solution.x)
+    entries = [mpmath.nstr(_as_mpf(solution.x[k]), 6) for k in range(min(count, _SHOWN_ENTRIES))]
+    more = f", ... {count} in all" if count > _SHOWN_ENTRIES else ""
     work = f"{solution.iterations} iterations, {solution.newton_steps} Newton steps, {solution.seconds:.3g} s"
     return [*rows, ("residual", brief(solution.residual)), ("x", f"({', '.join(entries)}{more})"), ("work", work)]
 

@@ -15,12 +15,14 @@ from ..arithmetic.exact import binary_exponent, bits_for, exact_vector, positive
 from ..arithmetic.float64 import FLOAT64
 from ..arithmetic.multiprecision import Multiprecision
 from ..errors import InputError, PrecisionError
+from ..problems.semidefinite import SDP
 from ..problems.variational import VI
 from .display import brief, print_iterate
 from .natural_map import NaturalMap, Point, State
 from .solution import Iterate, Origin, Solution, SolveStatus, Stop
 
 Method = Callable[..., Iterator[State]]
+_LARGEST_RECHECKED = 300
 METHODS = ("auto", "hien-chua", "hayashi-yamashita-fukushima", "chen-qi-sun", "qi-sun", "chen-tseng")
 
 
@@ -47,7 +49,7 @@ def solve(
     if not isinstance(problem, VI):
         raise InputError(f"solve takes an LCP, a VI or an SDP, not {problem!r}")
     run = _choose_method(method, parameters)
-    ar, tolerance = _choose_arithmetic(tol, digits)
+    ar, tolerance = _choose_arithmetic(tol, digits, doubled=method == "auto" and isinstance(problem, SDP))
     limit, dim = positive_integer(max_iterations, "max_iterations"), problem.K.dim
     seconds = None if time_limit in (None, math.inf) else rational(time_limit, "time_limit")
     if seconds is not None and seconds < 0:
@@ -81,12 +83,15 @@ def _choose_method(name: str, parameters: dict[str, Any]) -> Method:
     return method
 
 
-def _choose_arithmetic(tol: Any, digits: int | None) -> tuple[Floating, flint.fmpq]:
+def _choose_arithmetic(tol: Any, digits: int | None, doubled: bool) -> tuple[Floating, flint.fmpq]:
+    """The duality gap of a program may have to fall to the square of the tolerance, which takes doubled bits."""
     bits = None if digits is None else bits_for(digits)
     tolerance = flint.fmpq(10) ** -int(digits or 8) if tol is None else rational(tol, "tol")
     if tolerance <= 0:
         raise InputError(f"tol must be positive, but is {tol}")
-    return FLOAT64 if bits is None else Multiprecision(max(bits, -binary_exponent(tolerance)) + 96), tolerance
+    if bits is None:
+        return FLOAT64, tolerance
+    return Multiprecision((1 + doubled) * max(bits, -binary_exponent(tolerance)) + 96), tolerance
 
 
 class _Run:
@@ -101,6 +106,8 @@ class _Run:
             if not self._H.is_finite(self._best):
                 raise Stop(SolveStatus.NOT_FINITE, "F returns NaN or infinity at the start; pass another x0")
             self._least = self._trusted_residual(self._best)
+            if not self._H.ar.is_finite(self._least):
+                raise Stop(SolveStatus.NOT_FINITE, "the residual overflows float64; rescale, or pass digits=...")
             for state in states:
                 solved = self._record(state)
                 answers = [observer(self._history[-1]) for observer in self._observers]
@@ -118,8 +125,19 @@ class _Run:
         return self._finish(SolveStatus.ITERATION_LIMIT, f"no solution within {limit} iterations")
 
     def _trusted_residual(self, point: Point) -> Any:
-        # A diverging x absorbs F(x) in x - F(x), and the residual then rounds to 0.
-        return max(self._H.residual(point), self._H.ar.eps * self._H.ar.norm(point.x))
+        """A large x absorbs F(x) in x - F(x), and the residual then rounds to 0. More bits tell the truth."""
+        H, residual = self._H, self._H.residual(point)
+        noise = H.ar.eps * H.ar.norm(point.x)
+        if residual <= self._tolerance < noise < math.inf and H.is_exact and H.K.dim <= _LARGEST_RECHECKED:
+            fine = Multiprecision(2 * H.ar.bits + max(binary_exponent(point.x), 0))
+            with fine.active():
+                precise = H.in_arithmetic(fine)
+                residual, noise = (
+                    precise.residual(precise.point(fine.array(point.x))),
+                    fine.eps * fine.number(noise / H.ar.eps),
+                )
+            return H.ar.number(max(residual, noise))
+        return max(residual, noise)
 
     def _record(self, state: State) -> bool:
         H, point = self._H, state.point
@@ -138,7 +156,8 @@ class _Run:
 
     def _finish(self, status: SolveStatus, message: str, certificate: Any = None) -> Solution:
         H, best = self._H, self._best
-        residual = self._output(H.residual(best) if H.ar.is_finite(self._least) else self._least)
+        solved = status == SolveStatus.SOLVED
+        residual = self._output(min(H.residual(best), self._least) if solved else self._least)
         if status not in (SolveStatus.SOLVED, SolveStatus.INFEASIBLE):
             message = f"{message} (best residual {brief(residual)})"
         return Solution(

@@ -1,5 +1,6 @@
 """Farkas certificates for linear complementarity problems over cones."""
 
+from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
@@ -7,10 +8,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator
 
-from ..arithmetic.exact import Array
+from ..arithmetic.exact import Array, Scalar
 from ..problems.variational import Map
 from ..sets.product import Product
-from .continuation import Continuation
+from .continuation import BOLD, Continuation
 from .display import brief
 from .natural_map import NaturalMap
 from .scaling import Scaling
@@ -19,37 +20,49 @@ from .solution import SolveStatus, Stop
 _MOST_ITERATIONS = 40
 
 
-def refute_feasibility(H: NaturalMap, scaling: Scaling) -> None:
-    """Stop the run if some u in K has -M'u in the dual cone and q'u < 0, for then no x in K has F(x) there.
-
-    Such a u is the residual of the least-squares problem of feasibility, whose optimality conditions are the
-    monotone problem of (x, u) -> (-M'u, M x + q + u) over K x K.
-    """
+def refute_feasibility(H: NaturalMap) -> None:
+    """Stop the run if some u in K has -M'u in the dual cone and q'u < 0, for then no x in K has F(x) there."""
     if not (H.is_affine and H.K._is_cone):
         return
-    ar, dim = H.ar, H.K.dim
-    origin = H.point(ar.zeros(dim))
-    M, q = H.jacobian(origin.x), origin.value / (scaling.size * scaling.stretch)
-    if isinstance(M, LinearOperator) or not (size := ar.norm(q)):
+    ar, origin = H.ar, H.point(H.ar.zeros(H.K.dim))
+    if isinstance(M := H.jacobian(origin.x), LinearOperator) or not origin.value.any():
         return
-    M, q = scaling.matrix(M), q / size
-    matrix, offset = _optimality_matrix(H, M), np.concatenate([ar.zeros(dim), q])
-    inner = H.for_map(Map(lambda w: matrix @ w + offset, lambda _: matrix), Product(H.K, H.K))
-    start = inner.point(ar.zeros(2 * dim))
-    for state in islice(Continuation(inner, start).descend(start), _MOST_ITERATIONS):
-        u = H.K._project(ar, state.point.x[dim:])
+    scaling = Scaling.of(ar, H.K, M)
+    size = ar.norm(origin.value / scaling.divisor)
+    M, q = scaling.matrix(M), origin.value / scaling.divisor / size
+    for u in _least_squares_residuals(H, M, q):
         # For a feasible x, 0 <= u'(M x + q) <= |x| |Pi(M'u)| + q'u, in which the rounding of both terms counts.
-        noise = dim * ar.eps * ar.norm(u)
+        noise = len(u) ** 0.5 * ar.eps * ar.norm(u)
         margin, violation = -(q @ u) - noise, ar.norm(H.K._project(ar, M.T @ u)) + noise
         if margin > 0 and violation <= ar.sqrt(ar.eps) * margin:
             radius = size * margin / violation / scaling.stretch.max()
-            message = f"no x in K of norm below {brief(float(radius))} has M x + q in the dual cone"
-            certificate = u / scaling.stretch
+            message = f"no x in K of norm below {brief(radius)} has M x + q in the dual cone"
+            certificate = u / scaling.divisor
             raise Stop(SolveStatus.INFEASIBLE, message, certificate / -(origin.value @ certificate))
 
 
-def _optimality_matrix(H: NaturalMap, M: Any) -> Array:
-    dim = H.K.dim
-    if sparse.issparse(M):
-        return sparse.block_array([[None, -M.T], [M, sparse.eye_array(dim)]], format="csr")
-    return np.block([[H.ar.zeros(dim, dim), -M.T], [M, H.ar.eye(dim)]])
+def _least_squares_residuals(H: NaturalMap, M: Any, q: Array) -> Iterator[Array]:
+    """The u that takes M x + q to the dual cone, where x in K minimises |u|^2 + weight |x|^2 for falling weights.
+
+    Without the weight the minimisers are unbounded exactly when a certificate exists.
+    """
+    ar, dim, pair = H.ar, H.K.dim, Product(H.K, H.K)
+    w, weight = ar.zeros(2 * dim), ar.number(1) / 1000
+    while weight > ar.eps:
+        inner = H.for_map(_optimality_map(H, M, q, weight), pair)
+        start = inner.point(w)
+        for state in islice(Continuation(inner, start).descend(start, BOLD), _MOST_ITERATIONS):
+            w = state.point.x
+            yield H.K._project(ar, w[dim:])
+            if state.details["merit"] < weight / 100:
+                break
+        weight *= 1 / 30 if ar.bits <= 53 else min(1 / 30, weight**0.25)
+
+
+def _optimality_map(H: NaturalMap, M: Any, q: Array, weight: Scalar) -> Map:
+    """(x, u) -> (weight x - M'u, M x + q + u), which is monotone whatever M is."""
+    identity = sparse.eye_array(len(q)) if sparse.issparse(M) else H.ar.eye(len(q))
+    blocks = [[weight * identity, -M.T], [M, identity]]
+    matrix = sparse.block_array(blocks, format="csr") if sparse.issparse(M) else np.block(blocks)
+    offset = np.concatenate([0 * q, q])
+    return Map(lambda w: matrix @ w + offset, lambda _: matrix)

@@ -71,7 +71,7 @@ class Jacobian:
     def sparse_newton_inverse(self, sizes: Array, D: LinearMap, shift: float, balance: float) -> Inverse:
         """The same for a sparse M, and a D with diagonal blocks of these sizes."""
         identity = sparse.eye_array(self.matrix.shape[0])
-        matrix = identity + _block_diagonal(D, sizes) @ (self.matrix / balance + (shift / balance - 1) * identity)
+        matrix = identity + block_diagonal(D, sizes) @ (self.matrix / balance + (shift / balance - 1) * identity)
         # A symmetric M makes the matrix a row scaling of a symmetric one, whose ordering gives far less fill.
         options = {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 1e-3, "options": {"SymmetricMode": True}}
         definite = self.is_symmetric and self.matrix.diagonal().min() > 0
@@ -91,7 +91,7 @@ class Jacobian:
         return self._dense.astype(np.float32, order="C")
 
 
-def _block_diagonal(D: LinearMap, sizes: Array) -> Any:
+def block_diagonal(D: LinearMap, sizes: Array) -> Any:
     """D as a sparse matrix. Probe k holds the k-th unit vector of every block at once."""
     starts, orders = np.repeat(np.cumsum(sizes) - sizes, sizes), np.repeat(sizes, sizes)
     offsets = np.arange(sizes.max())[:, None]

@@ -48,6 +48,11 @@ class NaturalMap:
         self._measured: tuple[Point, Scalar] | None = None
         self._deadline = None if time_limit is None else time.monotonic() + float(time_limit)
 
+    @property
+    def is_exact(self) -> bool:
+        """Whether F can be had in any arithmetic. A caller's function or operator is written for only one."""
+        return not any(callable(getattr(self.problem, name, None)) for name in ("F", "G", "M", "_jacobian"))
+
     def in_arithmetic(self, ar: Floating) -> "NaturalMap":
         """The same problem on the same clock, with its own count of steps."""
         other = copy.copy(self)

@@ -32,35 +32,30 @@ def block_sizes(K: ConvexSet) -> Array:
     return np.concatenate([np.ones(S.dim, int) if isinstance(S, Orthant | Box) else [S.dim] for S in factors(K)])
 
 
-def probes(dim: int, count: int) -> Array:
-    """Rows of random signs, the same on every call."""
-    return np.random.default_rng(0).choice([-1.0, 1.0], (count, dim))
-
-
 @dataclass(frozen=True)
 class Scaling:
-    """The problem in x' = stretch x, with the map F' = F / (size stretch).
+    """The problem in x' = stretch x, with the map F' = F / divisor.
 
-    The stretch is constant on each factor of a cone and 1 elsewhere, so the set and any symmetry of M are kept.
+    Both are constant on each factor of a cone, and on the whole of any other set, so the set stays as it is.
+    For a symmetric M they are proportional, so it stays symmetric.
     """
 
     stretch: Array
-    size: Scalar
+    divisor: Array
 
     @classmethod
     def of(cls, ar: Floating, K: ConvexSet, M: Any) -> "Scaling":
-        stretch = ar.array(np.ones(K.dim))
-        if not isinstance(M, LinearOperator) and K._is_cone and len(sizes := block_sizes(K)) > 1:
-            stretch = _equilibrate(ar, M, sizes)
-        return cls(stretch, typical_size(ar, M, stretch) or ar.number(1))
+        scaling = cls(ones := ar.array(np.ones(K.dim)), ones)
+        if not isinstance(M, LinearOperator) and len(sizes := block_sizes(K)) > 1 and K._is_cone:
+            scaling = _equilibrate(ar, M, sizes, scaling)
+        return cls(scaling.stretch, scaling.divisor * (scaling.typical_size(ar, M) or 1))
 
     def pair(self, x: Array, y: Array) -> tuple[Array, Array]:
-        return x * self.stretch, y / (self.size * self.stretch)
+        return x * self.stretch, y / self.divisor
 
     def matrix(self, M: Any) -> Any:
         """The Jacobian of the scaled map."""
-        columns = 1 / self.stretch
-        rows = columns / self.size
+        rows, columns = 1 / self.divisor, 1 / self.stretch
         if isinstance(M, LinearOperator):
             return LinearOperator(M.shape, lambda h: rows * (M @ (columns * h.ravel())), dtype=float)
         if sparse.issparse(M):
@@ -69,31 +64,41 @@ class Scaling:
         scaled *= rows[:, None]
         return scaled
 
-
-def typical_size(ar: Floating, M: Any, stretch: Array) -> Scalar:
-    """The mean eigenvalue of the stretched M, unless that is far below its typical singular value."""
-    if len(stretch) <= 64 and isinstance(M, np.ndarray):
-        matrix = M / np.outer(stretch, stretch)
-        mean, spread = np.abs(np.diagonal(matrix)).sum(), ar.norm(matrix) * len(stretch) ** 0.5
-    else:
-        signs = ar.array(probes(len(stretch), 3))
-        images = np.array([M @ (sign / stretch) / stretch for sign in signs])
-        trace = (signs * images).sum() / 3 if isinstance(M, LinearOperator) else (M.diagonal() / stretch**2).sum()
-        mean, spread = abs(trace), ar.norm(images) * (len(stretch) / 3) ** 0.5
-    return max(mean, spread / 4) / len(stretch)
+    def typical_size(self, ar: Floating, M: Any) -> Scalar:
+        """The mean eigenvalue of the scaled M, unless that is far below its typical singular value."""
+        dim, rows = len(self.stretch), _probes(ar, 3, len(self.stretch))
+        images = np.array([M @ (row / self.stretch) / self.divisor for row in rows])
+        if isinstance(M, LinearOperator):
+            mean = abs((rows * images).sum() / (rows * rows).sum())
+        else:
+            mean = np.abs(M.diagonal() / (self.stretch * self.divisor)).sum() / dim
+        return max(mean, ar.norm(images) / ar.norm(rows) / 4)
 
 
-def _equilibrate(ar: Floating, M: Any, sizes: Array) -> Array:
-    """Ruiz's method: stretch each block until the largest entry in its rows and columns is near 1."""
+def is_nearly_symmetric(ar: Floating, M: Any) -> bool:
+    """Whether u'M v - v'M u is small beside u'M v + v'M u for a few random u and v."""
+    rows = _probes(ar, 6, M.shape[0])
+    forms, pairs = rows @ (M @ rows.T), np.triu_indices(len(rows), 1)
+    return bool(ar.norm((forms - forms.T)[pairs]) <= ar.norm((forms + forms.T)[pairs]) / 2)
+
+
+def _probes(ar: Floating, count: int, dim: int) -> Array:
+    return ar.array(np.random.default_rng(0).standard_normal((count, dim)))
+
+
+def _equilibrate(ar: Floating, M: Any, sizes: Array, scaling: Scaling) -> Scaling:
+    """Ruiz's method: scale each block's rows and columns until the largest entry in them is near 1."""
     magnitudes, starts = abs(M), np.cumsum(sizes) - sizes
-    stretch = ar.array(np.ones(M.shape[0]))
+
+    def root_of_peaks(scaled: Any, axis: int) -> Array:
+        peaks = scaled.max(axis=axis)
+        peaks = np.maximum.reduceat(peaks.toarray().ravel() if sparse.issparse(peaks) else peaks, starts)
+        return np.repeat(ar.sqrt(np.where(peaks == 0, ar.number(1), peaks)), sizes)
+
     for _ in range(_SWEEPS):
-        scaled = Scaling(stretch, 1).matrix(magnitudes)
-        peaks = [scaled.max(axis=axis) for axis in (0, 1)]
-        largest = np.maximum(*(peak.toarray().ravel() if sparse.issparse(peak) else peak for peak in peaks))
-        largest = np.maximum.reduceat(largest, starts)
-        largest[largest == 0] = ar.number(1)
-        stretch = stretch * np.repeat(ar.sqrt(largest), sizes)
-        if largest.min() > 0.5 and largest.max() < 2:
+        scaled = scaling.matrix(magnitudes)
+        columns, rows = root_of_peaks(scaled, 0), root_of_peaks(scaled, 1)
+        scaling = Scaling(scaling.stretch * columns, scaling.divisor * rows)
+        if min(columns.min(), rows.min()) > 0.7 and max(columns.max(), rows.max()) < 1.4:
             break
-    return stretch
+    return scaling

@@ -62,8 +62,8 @@ class Path:
         errors = [-b - diagonal(v) for b, v in zip(data.rotate(bases, data.b), values, strict=True)]
         return self._frame(ar.zeros(data.m), bases, values, errors)
 
-    def advance(self, now: Frame) -> tuple[Frame, float]:
-        """A predictor and a corrector from one factorisation, and the shorter of the two step lengths."""
+    def advance(self, now: Frame) -> tuple[Frame, float, float]:
+        """A predictor and a corrector from one factorisation, and the lengths of the primal and dual steps."""
         direction = self._system(now)
         guess = direction([-diagonal(values) for values in now.values])
         primal, dual = self._lengths(now, guess, 1)
@@ -93,7 +93,7 @@ class Path:
             mended.append(np.where(np.abs(fresh - error) > noise * pair_products(lengths), fresh, error))
         return mended
 
-    def _move(self, now: Frame, step: _Direction, fraction: float) -> tuple[Frame, float]:
+    def _move(self, now: Frame, step: _Direction, fraction: float) -> tuple[Frame, float, float]:
         ar, bases, values, errors = self._data.ar, [], [], []
         primal, dual = self._lengths(now, step, fraction)
         for k, stack in enumerate(self._data.stacks):
@@ -107,7 +107,7 @@ class Path:
             bases.append(now.bases[k] @ change)
             error = (1 - primal) * now.primal_error[k]
             errors.append(stack.congruence(change.mT, error) if error.any() else error)
-        return self._frame(now.x + primal * step.dx, bases, values, errors), min(primal, dual)
+        return self._frame(now.x + primal * step.dx, bases, values, errors), primal, dual
 
     def _lengths(self, now: Frame, step: _Direction, fraction: float) -> tuple[float, float]:
         """This fraction of the way to the boundary for S and for Y, and 1 at most."""

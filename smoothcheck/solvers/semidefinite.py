@@ -21,7 +21,7 @@ from .solution import SolveStatus, Stop
 
 _FIRST_EXIT = 1e-8
 _BETWEEN_EXITS = 1e-3
-_PATIENCE = 10
+_PATIENCE = 50
 
 
 def solve_semidefinite(H: NaturalMap, start: Point) -> Iterator[State]:
@@ -34,11 +34,12 @@ def solve_semidefinite(H: NaturalMap, start: Point) -> Iterator[State]:
     frame, exit_gap, stuck = path.start(), ar.number(_FIRST_EXIT), 0
     while stuck < _PATIENCE:
         H.newton_steps += 1
-        frame, length = path.advance(frame)
+        frame, primal, dual = path.advance(frame)
         point, level = H.point(np.concatenate([frame.x, frame.Y])), frame.gap / data.theta
-        yield State(point, ar.sqrt(level), {"phase": "path", "length": length})
+        yield State(point, ar.sqrt(level), {"phase": "path", "length": min(primal, dual)})
         _refute_feasibility(H.problem, data, frame.x, frame.Y)
-        stuck = stuck + 1 if length < 0.02 else 0
+        # One short step is usual while the other variable runs off along a ray.
+        stuck = 0 if min(primal, dual) > 0.02 else stuck + (1 if max(primal, dual) > 0.02 else 5)
         relative = frame.gap / (1 + abs(data.c @ frame.x))
         if relative <= exit_gap:
             exit_gap = relative * (_BETWEEN_EXITS if ar.bits <= 53 else min(_BETWEEN_EXITS, ar.sqrt(relative)))
@@ -76,12 +77,13 @@ def _refute_linear_equations(data: Blocks) -> None:
 def _refute_feasibility(problem: SDP, data: Blocks, x: Array, Y: Array) -> None:
     """On an infeasible program the iterates diverge along a ray that proves it."""
     ar, used = data.ar, data.norms != 0
-    strictness, norms = ar.eps ** (2 / 3), data.norms[used]
+    strictness, norms = ar.eps ** (2 / 3 if ar.bits <= 53 else 1 / 3), data.norms[used]
     # A feasible x has |x| |A'Y| >= x'A'Y >= b'Y.
     gain, image = data.b @ Y, data.transposed @ Y
-    if gain > 0 and ar.norm(image[used] / norms) * ar.norm(data.b) <= strictness * gain:
+    is_clear = gain > ar.sqrt(ar.eps) * ar.norm(data.b) * ar.norm(Y)
+    if is_clear and ar.norm(image[used] / norms) * ar.norm(data.b) <= strictness * gain:
         radius = gain / (ar.norm(image) + ar.eps * ar.norm(norms) * ar.norm(Y) or ar.eps)
-        message = f"the program is infeasible: no x of norm below {brief(float(radius))} meets the constraints"
+        message = f"the program is infeasible: no x of norm below {brief(radius)} meets the constraints"
         raise Stop(SolveStatus.INFEASIBLE, message, Y / gain)
     # A feasible Y has |Y| dist(A x, cone) >= -Y'A x = -c'x.
     gain, size = -(data.c @ x), ar.norm(data.c[used] / norms)
@@ -90,7 +92,7 @@ def _refute_feasibility(problem: SDP, data: Blocks, x: Array, Y: Array) -> None:
         violation = ar.norm(problem.cone._project(ar, -image)) + ar.eps * (data.norms @ np.abs(x))
         if violation * size <= strictness * gain:
             message = (
-                f"the dual is infeasible: no Y of norm below {brief(float(gain / violation))} meets its constraints, "
+                f"the dual is infeasible: no Y of norm below {brief(gain / violation)} meets its constraints, "
                 "so the program is unbounded if it is feasible"
             )
             raise Stop(SolveStatus.INFEASIBLE, message, x / gain)

@@ -9,7 +9,7 @@ Each is given about the time that setting up the next would take, and is not tri
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -19,10 +19,10 @@ from scipy import sparse
 from ..arithmetic.exact import Array, Scalar
 from ..errors import PrecisionError
 from ..sets.smoothing import Smoothing
-from .jacobian import Inverse, Jacobian
+from .jacobian import Inverse, Jacobian, block_diagonal
 from .krylov import limited_gmres, smoothed_conjugate_gradients
 from .natural_map import NaturalMap
-from .scaling import block_sizes
+from .scaling import block_sizes, factors
 
 _SMALL = 200
 _LARGEST_DENSE = 5000
@@ -64,6 +64,7 @@ class StepSolver:
         self._H, self._dim, self._sizes = H, H.K.dim, block_sizes(H.K)
         self._is_large = H.ar.bits <= 53 and self._dim > _SMALL
         self._tries_plain, self._tries_resolvent = self._is_large, self._is_large and H.is_affine
+        self._has_many_factors = len(list(factors(H.K))) > 8
         self._inverse: Inverse | None = None
         self._resolvent: tuple[float, Inverse] | None = None
         self.krylov_steps = self.factorisations = 0
@@ -77,6 +78,7 @@ class StepSolver:
     def solve(self, equation: Equation, reuse: bool) -> Step | None:
         """The step, or None if the matrix is singular. `reuse` says that little has changed since the last."""
         self._H.newton_steps += 1
+        equation = replace(equation, smoothing=self._assembled(equation.smoothing))
         if self._tries_plain:
             step, met = self._by_plain_krylov(equation)
             if met or not self._can_factorise:
@@ -94,11 +96,19 @@ class StepSolver:
                 u = self._by_factorisation(equation, right)
         return Step(u, 0 * u) if u is not None and self._H.ar.is_finite(u) else None
 
+    def _assembled(self, smoothing: Smoothing) -> Smoothing:
+        """For a product of many small sets, one sparse matrix is far quicker than a call for each."""
+        if not (self._is_large and self._has_many_factors and self._sizes.max() <= _LARGEST_SPARSE_BLOCK):
+            return smoothing
+        matrix = block_diagonal(smoothing.apply, self._sizes)
+        return Smoothing(smoothing.point, smoothing.normal, lambda h: (matrix @ h.T).T)
+
     def _by_plain_krylov(self, equation: Equation) -> tuple[Step, bool]:
         """In the scale of M, where Dp is a good preconditioner: (M + balance mu^2 Hess f) (u - aim) = force."""
         smoothing, balance, M = equation.smoothing, equation.balance, self._M
         if balance != 1:
-            smoothing = self._H.smooth(smoothing.point + balance * smoothing.normal, equation.mu * balance**0.5)
+            z = smoothing.point + balance * smoothing.normal
+            smoothing = self._assembled(self._H.smooth(z, equation.mu * balance**0.5))
         D, tolerance = smoothing.apply, equation.tolerance / lag_weight(balance)
         force = (balance - equation.shift) * equation.aim - M.matrix @ equation.aim - equation.lag
 
