@@ -13,9 +13,9 @@ import numpy as np
 from ..arithmetic.exact import Array, Scalar, positive_integer
 from ..errors import InputError
 from ..sets.smoothing import LinearMap
+from .exact_step import exact_step
 from .line_search import backtrack, inner_steps, require_smoothing
 from .natural_map import NaturalMap, Point, State
-from .newton_system import NewtonSystem
 from .parameters import between
 
 
@@ -83,7 +83,7 @@ class _Sample:
     def advance(self, H: NaturalMap, alpha: Scalar, sigma: Scalar, target: Scalar) -> tuple["_Sample", Scalar]:
         """Steps 1a to 1c. A full step that meets the target needs no Armijo test."""
         w = self.point
-        u, v = NewtonSystem(H, self.Dp, H.jacobian(w.x), self.mu).solve(self.gap, self.infeasibility)
+        u, v = exact_step(H, self.Dp, H.jacobian(w.x), self.gap, self.infeasibility, self.mu)
 
         def attempt(length: Scalar) -> tuple[_Sample, Scalar]:
             trial = _Sample.at(H, H.point(w.x + length * u, w.y + length * v), self.mu)

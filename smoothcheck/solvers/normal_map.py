@@ -6,9 +6,9 @@ from typing import Any
 from ..arithmetic.exact import Array, Scalar
 from ..errors import InputError
 from ..sets.smoothing import LinearMap
+from .exact_step import exact_step
 from .line_search import backtrack
 from .natural_map import NaturalMap, Point
-from .newton_system import NewtonSystem
 from .solution import SolveStatus, Stop
 
 
@@ -63,7 +63,7 @@ class Jacobian:
 
     def newton_step(self, value: Array) -> Array:
         """The h with value + J h = 0. It is u - v for the natural map's step, in which u = D h."""
-        u, v = NewtonSystem(self._H, self._D, self._M).solve(self._H.ar.zeros(len(value)), value)
+        u, v = exact_step(self._H, self._D, self._M, self._H.ar.zeros(len(value)), value)
         return u - v
 
     def transposed_times(self, h: Array) -> Array:
