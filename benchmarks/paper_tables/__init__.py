@@ -1,0 +1,1 @@
+"""The papers' tables of iteration counts, rerun with the algorithms as published."""
