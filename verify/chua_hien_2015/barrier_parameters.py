@@ -97,7 +97,7 @@ def hyperbolic_parameter() -> sc.Verdict:
 
     $q(x + sh) = q(x) \prod (1 + s l_i)$ with real $l_i$, so the derivatives along $h$ are $-\sum l_i$, $\sum l_i^2$
     and $-2 \sum l_i^3$. Hence $(\sum l_i)^2 \le d \sum l_i^2$, with equality at $h = x$, where every $l_i$ is 1, and
-    $|\sum l_i^3| \le (\sum l_i^2)^{3/2}$. This covers every family of cones here but the duals.
+    $|\sum l_i^3| \le (\sum l_i^2)^{3/2}$. The symmetric, infinity-norm and operator-norm cones are of this kind.
     """
     term, norm = reals("l"), reals("N", nonnegative=True)
     factor = -sp.log(1 + s * term)
@@ -122,7 +122,7 @@ DETERMINANTS = {
 }
 
 
-@sc.claim(**SYMMETRIC, on=DETERMINANTS, expect="proved", rests_on=["hyperbolic_parameter, for convexity"],
+@sc.claim(**SYMMETRIC, on=DETERMINANTS, expect="proved", rests_on=["hyperbolic_parameter"],
           scope="all interior points and directions of one cone of this family")  # fmt: skip
 def symmetric_parameter(cone: tuple[sp.Expr, int]) -> sc.Verdict:
     r"""$-\log \det$ has a rational gradient, and its parameter is the rank $r$:
@@ -156,7 +156,7 @@ PIVOTS = {
     **HOMOGENEOUS,
     on=PIVOTS,
     expect="proved",
-    rests_on=["polyhedral_parameter, for Cauchy and Schwarz"],
+    rests_on=["polyhedral_parameter"],
     scope="all interior points and directions of the smallest homogeneous cones that are not symmetric",
 )
 def homogeneous_parameter(pivots: list[Any]) -> sc.Verdict:

@@ -63,7 +63,7 @@ def bound_without_self_concordance(K: sc.CertifiedSet, z: Any, mu: Any, u: Any) 
     return within_bound(K, z, mu, u)
 
 
-@sc.claim(**SOURCE, expect="proved", rests_on=["any_barrier.implicit_derivatives", "Proposition 1 of the paper"],
+@sc.claim(**SOURCE, expect="proved", rests_on=["any_barrier.implicit_derivatives", "Proposition 1, in every dimension"],
           scope="every self-concordant barrier, reduced to the eigenvalues of its Hessian")  # fmt: skip
 def bound_for_any_barrier() -> sc.Verdict:
     r"""For unit $u$, $v$, $w$: $\langle D^2 p_\mu[u, v], w \rangle \le 1/(4\mu)$.
