@@ -18,6 +18,8 @@ from .limits import real
 SEEDED: dict[str, Any] = {"given": {"seed": st.integers(0, 10**6)}, "expect": "supported"}
 # The solvers work to about 29 digits more than they are asked for.
 SPARE_DIGITS = 20
+# With the spare ones, enough to resolve the square of the smallest scale along a path.
+LEAST_DIGITS = 50
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class PlantedProblem:
     @classmethod
     def draw(cls, K: sc.CertifiedSet, seed: Any, digits: int | None = None, kink: bool = False) -> "PlantedProblem":
         """x is on the boundary. With `kink`, y is 0; otherwise the projection is differentiable at x - y."""
-        rng, digits = np.random.default_rng(int(seed)), digits or K.digits
+        rng, digits = np.random.default_rng(int(seed)), digits or max(K.digits, LEAST_DIGITS)
         while True:
             z = mpmath.matrix(rng.normal(0, 2, K.dim).tolist())
             x = K.numeric.project(z, digits + 2 * SPARE_DIGITS)
@@ -50,7 +52,7 @@ class PlantedProblem:
     def at(cls, K: sc.CertifiedSet, solution: Any, digits: int | None = None) -> "PlantedProblem":
         """The problem that an exact pair from `sc.solutions` solves."""
         rng = np.random.default_rng([abs(int(entry.p)) for entry in np.ravel(solution)])
-        return cls._around(K, digits or K.digits, real(solution[0]), real(solution[1]), rng)
+        return cls._around(K, digits or max(K.digits, LEAST_DIGITS), real(solution[0]), real(solution[1]), rng)
 
     @classmethod
     def _around(cls, K: sc.CertifiedSet, digits: int, x: Any, y: Any, rng: np.random.Generator) -> "PlantedProblem":

@@ -91,7 +91,7 @@ def runs_that_fall_back(K: sc.CertifiedSet, seed: Any) -> Any:
     r"""With $d = -J^T H$ as the fallback, runs that have to use it reach the solution, and each such step is along
     $-J^T H$."""
     problem = PlantedProblem.draw(K, seed)
-    history = problem.run(METHOD, rho1="1/10", rho2=3, mu0=1, beta=10**4, max_steps=2000)
+    history = problem.run(METHOD, rho1="1e-4", rho2=6, mu0=1, beta=10**4, max_steps=2000)
     single = [
         (old, new) for old, new in pairwise(history) if new.details["fallbacks"] == len(new.details["lambdas"]) == 1
     ]

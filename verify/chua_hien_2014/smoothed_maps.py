@@ -66,7 +66,7 @@ def normal_map_is_strongly_semismooth(K: sc.CertifiedSet, seed: Any) -> Any:
         for scale in SCALES:
             h, mu = real(scale ** powers[0] * oblique(K.dim)), real(scale ** powers[1])
             z = problem.x + h
-            p, Dp = K.numeric.linearize(z, mu, K.digits + 25)
+            p, Dp = K.numeric.linearize(z, mu, problem.digits + 25)
             # Differentiating p + mu^2 grad f(p) = z in mu gives mu dp/dmu = -2 Dp (z - p).
             change = Dp @ (h - (z - p) * 2)
             remainders.append(sc.norm(problem.F(p) + z - p - (problem.DF(p) - mpmath.eye(K.dim)) * change - h))

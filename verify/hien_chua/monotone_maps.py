@@ -62,7 +62,8 @@ def strong_monotonicity_bounds_the_inverse(K: sc.CertifiedSet, z: Any, mu: Any, 
     r"""If $\langle Mu, u \rangle \ge \varrho \|u\|^2$ and $\|M\| \le m_F$, then
     $\|(I - D + DM) u\| \ge \varrho \|u\| / (1 + m_F + \varrho)$ for $D = Dp_\mu(z)$, whatever $z$ and $\mu$ are.
 
-    $M$ is $\varrho I$ plus a small skew matrix, and $u$ is the least singular vector.
+    $M$ is $\varrho I$ plus a small skew matrix, and $u$ is the least singular vector. The paper's proof
+    writes the Hessian at $x - y$, where $p_\mu(x - y)$ is meant.
     """
     rho, identity = fmpq(1, 100), np.eye(K.dim, dtype=object)
     M, D = rho * identity + (B - B.T) / 1000, K.jacobian(z, mu)
