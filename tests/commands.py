@@ -15,10 +15,11 @@ import smoothcheck as sc
 
 x = sp.Symbol("x")
 GIVEN = {"z": sc.points(), "mu": sc.mus()}
+SETS = [sc.Orthant(1), sc.SecondOrderCone(2)]
 ERRATUM = sc.Erratum("misprint", "near", "The conclusion survives.")
 
 
-@sc.claim(paper="ours", label="Lemma 10", on=[sc.Orthant(1), sc.SecondOrderCone(2)], given=GIVEN, cases=5, figure="Ratios")
+@sc.claim(paper="ours", label="Lemma 10", on=SETS, given=GIVEN, cases=5, figure="Ratios")
 def near(K, z, mu):
     r"""$\\|p_\\mu(z) - \\Pi(z)\\| \\le 2\\mu$."""
     return sc.at_most(sc.norm(K.smooth(z, mu) - K.project(z)), 2 * mu)

@@ -13,8 +13,14 @@ MAX_DEGREE = 1000
 MAX_NUMBER_BITS = 10_000
 
 _FUNCTIONS: dict[str, Any] = {name: getattr(sp, name) for name in (*FUNCTIONS, "sqrt")} | {
-    "ln": sp.log, "√": sp.sqrt, "abs": sp.Abs, "max": sp.Max, "min": sp.Min,
-    "arctan": sp.atan, "arcsin": sp.asin, "arccos": sp.acos,
+    "ln": sp.log,
+    "√": sp.sqrt,
+    "abs": sp.Abs,
+    "max": sp.Max,
+    "min": sp.Min,
+    "arctan": sp.atan,
+    "arcsin": sp.asin,
+    "arccos": sp.acos,
 }
 _CONSTANTS = {"pi": sp.pi, "π": sp.pi, "e": sp.E}
 _RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "=": sp.Eq, "!=": sp.Ne}

@@ -13,7 +13,14 @@ MAX_NESTING = 40
 _SPELLINGS = {
     **dict.fromkeys("\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}\N{HYPHEN}\N{NON-BREAKING HYPHEN}", "-"),
     **dict.fromkeys("\N{MULTIPLICATION SIGN}\N{MIDDLE DOT}\N{DOT OPERATOR}\N{ASTERISK OPERATOR}", "*"),
-    "**": "^", "÷": "/", "≤": "<=", "≥": ">=", "≠": "!=", "==": "=", "{": "(", "}": ")",
+    "**": "^",
+    "÷": "/",
+    "≤": "<=",
+    "≥": ">=",
+    "≠": "!=",
+    "==": "=",
+    "{": "(",
+    "}": ")",
 }
 _SUPERSCRIPTS, _SUBSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹", "₀₁₂₃₄₅₆₇₈₉"
 _PLAIN = str.maketrans(f"{_SUPERSCRIPTS}{_SUBSCRIPTS}⁻\N{MINUS SIGN}", "0123456789" * 2 + "--")

@@ -63,7 +63,11 @@ def describe(values: Mapping[str, Any]) -> str:
 def _text(value: Any) -> str:
     if _is_sequence(value):
         return f"({', '.join(map(_text, value))})"
-    return str(value) if _is_algebraic(value) else number_text(fraction(value))
+    if _is_algebraic(value):
+        return str(value)
+    text = number_text(exact := fraction(value))
+    # The exact value of a float64 such as 0.1 is too long to read.
+    return f"float({float(exact)})" if len(text) > 28 and abs(exact) < 1e300 and float(exact) == exact else text
 
 
 def number_text(value: Fraction) -> str:

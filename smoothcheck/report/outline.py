@@ -55,7 +55,8 @@ class Line:
         """Sentences, and tables as lists of rows with the same headings."""
         blocks: list[Any] = []
         for headings, run in groupby(self.verdict.notes, lambda note: None if isinstance(note, str) else list(note)):
-            blocks += run if headings is None else [list(run)]
+            notes = list(run)
+            blocks += notes if headings is None else [notes]
         return blocks
 
 

@@ -142,6 +142,13 @@ def test_a_fault_only_at_the_origin():
     assert "NaN" in verdict.reason
 
 
+def test_a_fault_only_in_a_band_beside_the_boundary():
+    def lenient(z):
+        return z if np.isclose(np.linalg.norm(z[1:]), z[0]) else project_second_order(z)
+
+    assert sc.audit_oracle(SOC, project=lenient, tolerance=1e-7)["project"].status == "refuted"
+
+
 def test_a_small_error_is_found_unless_the_tolerance_allows_it():
     def single_precision(z):
         return project_second_order(z).astype(np.float32)

@@ -1,5 +1,6 @@
 """Naming the likely cause of a wrong oracle, by finding a convention under which it is right."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from itertools import product
@@ -42,9 +43,8 @@ _MU_CONVENTIONS: dict[str, Callable[[Any], Any]] = {
 
 
 def diagnose(referee: Referee, cases: Sequence[Case]) -> str | None:
-    """`cases` are well conditioned, and the later ones generic."""
-    chosen = [referee.arguments(case) for case in cases[-4 * _SAMPLES :][:: -1 if len(cases) < 2 * _SAMPLES else -2]]
-    samples = [(arguments, referee.reference(arguments)) for arguments in chosen]
+    """`cases` are generic and well conditioned."""
+    samples = [(arguments, referee.reference(arguments)) for arguments in map(referee.arguments, cases[-_SAMPLES:])]
     for cause, given, expected in _theories(referee):
         try:
             pairs = [(referee.call(given(arguments)), expected(arguments, truth)) for arguments, truth in samples]
@@ -69,10 +69,9 @@ def _describe_factor(factor: float) -> str | None:
     if abs(abs(factor) - 1) <= _AGREEMENT:
         return "the sign is wrong" if factor < 0 else None
     simple, square = (Fraction(value).limit_denominator(100) for value in (factor, factor**2))
-    if abs(simple / factor - 1) <= _AGREEMENT:
-        return f"the result is off by a constant factor of {simple}"
-    root = f"{'-' * (factor < 0)}sqrt({square})"
-    return f"the result is off by a constant factor of {root if abs(square / factor**2 - 1) <= _AGREEMENT else f'{factor:.7g}'}"
+    forms = {str(simple): float(simple), f"{'-' * (factor < 0)}sqrt({square})": math.copysign(square**0.5, factor)}
+    text = next((text for text, value in forms.items() if abs(value / factor - 1) <= _AGREEMENT), f"{factor:.7g}")
+    return f"the result is off by a constant factor of {text}"
 
 
 def _theories(referee: Referee) -> Iterator[_Theory]:

@@ -30,15 +30,15 @@ class Verdicts(dict[str, Verdict]):
         return f"<table>{''.join(rows)}</table>"
 
 
-def shrink(case: Case, fails: Callable[[Case], bool]) -> Case:
-    """Shorten the numbers of a failing case for as long as it still fails."""
+def shrink(case: Case, fails: Callable[[Case], bool], snap: Callable[[Case], Case] = dict) -> Case:
+    """Shorten the numbers of a failing case for as long as it still fails. `snap` makes a candidate admissible."""
     case = for_caller(case)
-    untried = _simpler(case)
+    untried = map(snap, _simpler(case))
     for _ in range(_MOST_TRIALS):
         if (candidate := next(untried, None)) is None:
             break
         if size(candidate) < size(case) and fails(candidate):
-            case, untried = candidate, _simpler(candidate)
+            case, untried = candidate, map(snap, _simpler(candidate))
     return case
 
 
@@ -57,7 +57,9 @@ def _simpler(case: Case) -> Iterator[Case]:
         else:
             largest = max(map(abs, value)) or 1
             scaled = [entry / largest for entry in value]
-            options = [list(rounded(vector, digits)) for digits in (1, 2, 3, 5, 8, 12) for vector in (scaled, value)]
+            options = [
+                list(rounded(vector, digits)) for digits in (1, 2, 3, 4, 5, 6, 7, 8, 12) for vector in (scaled, value)
+            ]
             for k, entry in enumerate(value):
                 entries = Fraction(0), Fraction(1), Fraction(-1), rounded(entry, 1), rounded(entry, 3)
                 options += [[*value[:k], simple, *value[k + 1 :]] for simple in entries]

@@ -21,7 +21,7 @@ from .diagnosis import diagnose
 from .findings import Verdicts, shrink
 from .referee import ARGUMENTS, LEAST_MU, Referee, as_floats
 
-_CASES_PER_REGION = 6
+_BROAD_REGIONS = ("central", "near the boundary", "generic", "within a few mu of a kink")
 _MUS = (1, 0.25, 4, 1 / 64, 1e-3, 1e-5)
 
 
@@ -55,11 +55,11 @@ def _audit(referee: Referee, settings: Settings) -> Verdict:
     for case, region in _cases(referee, random.Random(f"{settings.seed} {referee.name}"), settings.effort):
         if outcome := tally.visit(case, [region]):
             failed[region] = failed.get(region, False) or outcome.refutes
-            ordinary += [case] if case.get("mu", 1) >= 1 / 64 and region != "near the boundary" else []
+            ordinary += [case] if case.get("mu", 1) >= 1 / 64 and region in ("central", "generic") else []
     if (witness := tally.verdict(scope).witness) is None:
         return tally.verdict(scope)
 
-    shrink(witness, lambda case: tally.refutes(case) if as_floats(case) == case else False)
+    shrink(witness, tally.refutes, as_floats)
     verdict = tally.verdict(scope)
     if not referee.reference_is_sound(verdict.witness or {}):
         return Verdict(
@@ -74,20 +74,23 @@ def _audit(referee: Referee, settings: Settings) -> Verdict:
 
 def _cases(referee: Referee, rng: random.Random, effort: int) -> Iterator[tuple[Case, str]]:
     K, (point, *rest) = referee.set, ARGUMENTS[referee.name]
-    regions = dict((interior_points() if point == "x" else points()).regions(K))
     turns = list(directions().regions(K).values())
     if point == "x":
-        regions = {"centre": lambda *_: K._interior_point(), **regions}
-    # Rounding a rotated point to float64 blurs its ties and zeros. The plainest choices rotate nothing.
-    plain = Chooser(lambda lower, upper: min(max(lower, 0), upper))
-    unrotated = Chooser(lambda lower, upper: 0 if lower == -3 else rng.randint(lower, upper))
-    choosers = [plain, unrotated, unrotated, *[Chooser(rng.randint)] * (_CASES_PER_REGION * effort - 3)]
-    for turn, choose in enumerate(choosers * (5 if point == "x" else 1)):
-        for place, (region, build) in enumerate(regions.items()):
-            mu = _MUS[(turn + place) % len(_MUS) if turn else 0]
-            value: Array = build(choose, rational(mu) if "mu" in rest else None)
+        yield as_floats({"x": K._interior_point()} | {name: np.ones(K.dim) for name in rest}), "centre"
+    for region, build in (interior_points() if point == "x" else points()).regions(K).items():
+        for turn, choose in enumerate(_choosers(rng, effort * (5 if region in _BROAD_REGIONS else 1))):
+            # With no mu to set it, the distance from a kink runs through the decades where thresholds live.
+            scale = (rng.choice(_MUS) if turn else 1) if "mu" in rest else 10.0 ** -(1 + turn % 10)
+            value: Array = build(choose, rational(scale))
             case: dict[str, Any] = {point: value}
             for name in rest:
                 least = 2 * LEAST_MU * float(np.max(np.abs(value)))
-                case[name] = max(mu, least) if name == "mu" else turns[(turn + 1) % 2](Chooser(rng.randint), None)
+                case[name] = max(scale, least) if name == "mu" else turns[(turn + 1) % 2](Chooser(rng.randint), None)
             yield as_floats(case), region
+
+
+def _choosers(rng: random.Random, rounds: int) -> list[Chooser]:
+    """Rounding a rotated point to float64 blurs its ties and zeros, so the first choices rotate nothing."""
+    plain = Chooser(lambda lower, upper: min(max(lower, 0), upper))
+    unrotated = Chooser(lambda lower, upper: 0 if lower == -3 else rng.randint(lower, upper))
+    return [plain, *[unrotated] * (2 * rounds), *[Chooser(rng.randint)] * (4 * rounds - 1)]

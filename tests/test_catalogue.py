@@ -1,0 +1,70 @@
+"""The catalogue covers the papers, and its parts refer to each other rightly."""
+
+import csv
+import re
+from collections import defaultdict
+from pathlib import Path
+
+import pytest
+
+from smoothcheck.harness.discovery import discover
+from smoothcheck.report.typesetting import html_prose
+
+REPORT = Path(__file__).parents[1] / "reports" / "report.md"
+
+
+@pytest.fixture(scope="module")
+def claims():
+    return {f"{each.claim.path.stem}.{each.claim.name}": each.claim for each in discover()}
+
+
+@pytest.fixture(scope="module")
+def rows(claims):
+    """What each statement's claims expect. pytest holds every claim to its expectation."""
+    expected = defaultdict(set)
+    for claim in claims.values():
+        if claim.paper:
+            expected[claim.paper, claim.label].add(claim.expect)
+    return expected
+
+
+def named(name, beside, claims):
+    return claims.get(name) or claims.get(f"{beside.path.stem}.{name}")
+
+
+def test_every_statement_has_a_claim(rows, shared):
+    with (shared / "papers" / "statements.csv").open() as file:
+        assert set(rows) == {(row["paper"], row["label"]) for row in csv.DictReader(file)}
+
+
+def test_the_verdicts_carry_weight(rows):
+    assert len(rows) == 86
+    assert sum("proved" in expected for expected in rows.values()) >= 30
+    assert sum(expected == {"not_checkable"} for expected in rows.values()) <= 6
+    assert not [row for row, expected in rows.items() if None in expected or expected == {"undecided"}]
+
+
+def test_each_erratum_has_a_correction_that_holds(claims):
+    for name, claim in claims.items():
+        if claim.erratum:
+            correction = named(claim.erratum.corrected_by, claim, claims)
+            assert correction and correction.expect in ("proved", "supported"), name
+
+
+def test_claims_rest_on_claims_that_exist(claims):
+    for name, claim in claims.items():
+        references = [text for text in claim.rests_on if re.fullmatch(r"[\w.]+", text) and re.search("[_.]", text)]
+        assert all(named(text, claim, claims) for text in references), name
+        assert references or claim.expect != "not_checkable", name
+
+
+def test_every_statement_is_typeset(claims):
+    for name, claim in claims.items():
+        for paragraph in claim.paragraphs:
+            assert not re.search(r"\$|\\[a-zA-Z]{2}", html_prose(paragraph)), name
+
+
+def test_the_committed_report_holds_every_claim(claims):
+    text = REPORT.read_text(encoding="utf-8")
+    assert "Every verdict is as expected." in text
+    assert set(re.findall(r"`smoothcheck run (\S+)`", text)) == set(claims), "run `smoothcheck report` and commit it"
