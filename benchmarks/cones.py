@@ -43,7 +43,7 @@ def _compare(K: Any, rank: int) -> None:
     if tries[0].answer is not None and not TOLERANCE / 10 <= (reached := residual(tries[0])) <= TOLERANCE:
         tries.append(measure(by_scs, program, float(np.clip(0.5e-9 * TOLERANCE / reached, 1e-13, 1e-6)), limit=LIMIT))
     first = min(tries, key=lambda run: (max(residual(run), TOLERANCE), run.seconds))
-    second = measure(by_clarabel, program, 1e-9, limit=LIMIT)
+    second = measure(by_clarabel, program, 1e-8, limit=LIMIT)
     row(f"`{K}`", K.dim, rank, cell(ours), cell(first), first.against(ours), cell(second), second.against(ours))
 
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from functools import cached_property
+from itertools import accumulate, groupby, pairwise
 from typing import Any
 
 import numpy as np
@@ -76,7 +77,18 @@ class Product(ConvexSet):
         return np.concatenate([K._third(ar, *parts) for K, *parts in self._split(x, h)])
 
     def _project(self, ar: Floating, z: Array) -> Array:
-        return np.concatenate([K._project(ar, part) for K, part in self._split(z)])
+        parts = []
+        for K, count, span in self._runs:
+            rows = z[span].reshape(count, K.dim)
+            at_once = count > 1 and ar.bits <= 53 and getattr(K, "_projects_rows", False)
+            parts += [K._project(ar, rows).ravel()] if at_once else [K._project(ar, row) for row in rows]
+        return np.concatenate(parts)
+
+    @cached_property
+    def _runs(self) -> list[tuple[ConvexSet, int, slice]]:
+        """Each run of one factor, with its length and coordinates. Some families project a whole run at once."""
+        runs = [list(run) for _, run in groupby(zip(self.sets, self._slices, strict=True), lambda pair: id(pair[0]))]
+        return [(run[0][0], len(run), slice(run[0][1].start, run[-1][1].stop)) for run in runs]
 
     def _project_jacobian(self, ar: Floating, z: Array) -> LinearMap:
         return self._block_diagonal([K._project_jacobian(ar, part) for K, part in self._split(z)])

@@ -17,6 +17,8 @@ class PSDCone(SpectralCone):
     The coordinates are the lower triangle by columns, with the off-diagonal entries times sqrt 2.
     """
 
+    _projects_rows = True
+
     def __init__(self, n: int) -> None:
         self.n = self.theta = positive_integer(n, "n")
         self.dim = self.n * (self.n + 1) // 2
@@ -43,7 +45,7 @@ class PSDCone(SpectralCone):
         return matrix[..., self._rows, self._columns] * self._weights(ar)
 
     def _assemble(self, ar: Floating, vectors: Array, values: Array) -> Array:
-        return self._adjoint(ar, matmul(ar, vectors * values, vectors.T))
+        return self._adjoint(ar, matmul(ar, vectors * values[..., None, :], vectors.mT))
 
     def _loewner(self, ar: Floating, vectors: Array, slopes: Array) -> LinearMap:
         def apply(h: Array) -> Array:

@@ -38,7 +38,7 @@ class Style(NamedTuple):
 
 BOLD = Style(balanced=True)
 FREE = Style(width=math.inf)
-CAREFUL = Style(first_gap=0.3, width=0.5, cut=0.4)
+CAREFUL = Style(first_gap=0.03, width=0.5, cut=0.4)
 
 
 class Ending(Enum):
@@ -95,7 +95,8 @@ class Continuation:
             found = self._step(now, target, relative if regularised else 0, style, reuse=length == 1)
             if isinstance(found, Ending) and not regularised:
                 # A solution that is not unique makes the Newton matrix singular, but not that of M + shift I.
-                regularised, found = True, self._step(now, target, relative, style, reuse=False)
+                regularised, retry = True, self._step(now, target, relative, style, reuse=False)
+                found = found if retry is Ending.SINGULAR else retry
             at_floor = relative <= 256 * self._ar.eps / now.balance
             if isinstance(found, Ending):
                 return Outcome(Ending.ROUNDING if at_floor else found, now.point)

@@ -11,13 +11,15 @@ from scipy.sparse.linalg import LinearOperator
 from ..arithmetic.exact import Array, Scalar
 from ..problems.variational import Map
 from ..sets.product import Product
-from .continuation import BOLD, Continuation
+from .continuation import Continuation, Style
 from .display import brief
 from .natural_map import NaturalMap
 from .scaling import Scaling
 from .solution import SolveStatus, Stop
 
 _MOST_ITERATIONS = 40
+# A small weight moves the minimiser far, and only a large mu sees that far.
+_STYLE = Style(first_gap=0.01)
 
 
 def refute_feasibility(H: NaturalMap) -> None:
@@ -48,10 +50,10 @@ def _least_squares_residuals(H: NaturalMap, M: Any, q: Array) -> Iterator[Array]
     """
     ar, dim, pair = H.ar, H.K.dim, Product(H.K, H.K)
     w, weight = ar.zeros(2 * dim), ar.number(1) / 1000
-    while weight > ar.eps:
+    while weight > ar.eps**1.5:
         inner = H.for_map(_optimality_map(H, M, q, weight), pair)
         start = inner.point(w)
-        for state in islice(Continuation(inner, start).descend(start, BOLD), _MOST_ITERATIONS):
+        for state in islice(Continuation(inner, start).descend(start, _STYLE), _MOST_ITERATIONS):
             w = state.point.x
             yield H.K._project(ar, w[dim:])
             if state.details["merit"] < weight / 100:

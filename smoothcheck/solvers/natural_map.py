@@ -11,6 +11,7 @@ from scipy import sparse
 
 from ..arithmetic.base import Floating
 from ..arithmetic.exact import Array, Scalar
+from ..errors import PrecisionError
 from ..problems.variational import LCP, VI, Map
 from ..sets.base import ConvexSet
 from ..sets.smoothing import Smoothing
@@ -78,6 +79,8 @@ class NaturalMap:
 
     def smooth(self, z: Array, mu: Scalar) -> Smoothing:
         self.watch_clock()
+        if not self.ar.is_finite(z):
+            raise PrecisionError("an iterate has overflowed")
         return self.K._smooth(self.ar, z, mu)
 
     def gap(self, point: Point, mu: Scalar) -> Array:

@@ -18,6 +18,7 @@ from ..problems.semidefinite import SDP
 
 LARGEST_TABLE = 150_000_000
 """The most numbers that the rotated constraint matrices may take."""
+_CACHED = 30_000
 
 
 class Stack:
@@ -96,8 +97,14 @@ class Stack:
         if not self.has_room:
             raise PrecisionError("the rotated constraint matrices are too large to store")
         support, cores = self._supports
-        rows = G[np.arange(self.count)[:, None], support]
-        return self.pack(rows.mT @ (cores @ rows)).reshape(len(cores), -1)
+        table, batch = np.empty((len(cores), *self.places.shape), G.dtype), max(_CACHED // G.size, 1)
+        for start in range(0, len(cores), batch):
+            part = slice(start, start + batch)
+            rows = G[np.arange(self.count)[:, None], support[part]]
+            # NumPy's product is slow when the inner dimension is 1.
+            product = np.multiply if rows.shape[-2] == 1 else np.matmul
+            table[part] = self.pack(product(rows.mT, cores[part] @ rows))
+        return table.reshape(len(cores), -1)
 
     @cached_property
     def _supports(self) -> tuple[Array, Array]:
@@ -124,7 +131,7 @@ class Stack:
         if not sparse.issparse(self.A) or self.order < 20:
             return None
         used = np.diff(self.A.indptr).reshape(self.places.shape) > 0
-        if (used.sum(axis=1) ** 2).sum() > min(self.A.shape[1] * used.size / 2, LARGEST_TABLE / 4):
+        if (used.sum(axis=1) ** 2).sum() > min(2 * self.A.shape[1] * used.size, LARGEST_TABLE / 4):
             return None
         found = []
         for block, within in enumerate(map(np.flatnonzero, used)):
@@ -136,9 +143,13 @@ class Stack:
         """<F_i, W F_j W> from the entries of the symmetric Kronecker product of W that the F_i touch."""
         total = 0
         for matrix, (i, j, entries) in zip(W, self._pattern or (), strict=True):
-            first, second = matrix[i], matrix[j]
-            kernel = first[:, i] * second[:, j] + first[:, j] * second[:, i]
-            total = total + entries @ (entries @ kernel).T / 2
+            first, second, batch = matrix[:, i].copy(), matrix[:, j].copy(), max(4 * _CACHED // (len(i) or 1), 1)
+            images = np.empty((len(i), entries.shape[0]))
+            for start in range(0, len(i), batch):
+                rows, columns = i[start : start + batch], j[start : start + batch]
+                kernel = first[rows] * second[columns] + second[rows] * first[columns]
+                images[start : start + batch] = (entries @ kernel.T).T
+            total = total + entries @ images / 2
         return total
 
     def _schur_by_columns(self, W: Array) -> Array:

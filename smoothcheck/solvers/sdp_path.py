@@ -138,6 +138,8 @@ class Path:
             if step is None:
                 self._orthogonal, by_qr = True, by_qr or self._by_qr(now, error)
                 step = by_qr(targets)
+            if not all(map(ar.is_finite, [*step.dS, *step.dY])):
+                raise PrecisionError("a step has overflowed")
             return step._replace(dS=[dS + error for dS, error in zip(step.dS, now.primal_error, strict=True)])
 
         return direction
