@@ -4,6 +4,7 @@ Each iteration takes a damped Newton step along the path H_mu = 0, and tries a f
 the same matrix. The defaults are the settings of the paper's Section 10.
 """
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from numbers import Integral
@@ -21,6 +22,9 @@ from .chen_tseng_system import BlockSystem
 from .natural_map import NaturalMap, Point, State
 from .parameters import between
 from .solution import SolveStatus, Stop
+
+# Without a solution, mu creeps towards a positive limit. It must fall by this share in so many steps.
+_LEAST_PROGRESS, _PATIENCE = 1e-4, 20
 
 
 def chen_tseng(
@@ -50,6 +54,7 @@ def chen_tseng(
     path, mu = _Neighbourhood.around(H, phi, here, mu0, beta)
     sigma = path.read_sigma(sigma)
     constants = {"beta": path.beta, "sigma": sigma}
+    recent = deque([mu], maxlen=_PATIENCE + 1)
     yield State(here.z, mu, constants)
 
     while True:
@@ -76,6 +81,11 @@ def chen_tseng(
                     break
         here, mu = following
         yield State(here.z, mu, details)
+        recent.append(mu)
+        if len(recent) > _PATIENCE and mu > (1 - _LEAST_PROGRESS) * recent[0]:
+            raise Stop(
+                SolveStatus.STALLED, "mu has stopped falling: there may be no solution, or F may not be monotone"
+            )
         if mu <= here.floor:
             raise Stop(SolveStatus.STALLED, "mu has fallen below the rounding error; tol may need more digits")
 

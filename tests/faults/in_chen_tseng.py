@@ -40,14 +40,14 @@ FAULTS = [
         SOLVER,
         "backtrack(z, step, psi, stays_inside)",
         "backtrack(z, step, psi**3, stays_inside)",
-        f"{CLAIMS}/path_following.py::every_iterate_follows_the_rules[PSDCone(3)]",
+        f"{CLAIMS}/path_following.py::every_iterate_follows_the_rules[PSDCone(2)]",
     ),
     Fault(
         "Chen and Tseng's pure Newton step aims at the path, and converges slowly",
         SOLVER,
         "[here.phi.value(0)]",
         "[here.phi.value(mu)]",
-        f"{CLAIMS}/path_following.py::every_iterate_follows_the_rules[PSDCone(3)]",
+        f"{CLAIMS}/path_following.py::every_iterate_follows_the_rules[PSDCone(2)]",
     ),
     Fault(
         "Chen and Tseng's method converges only linearly",

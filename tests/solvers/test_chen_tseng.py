@@ -157,6 +157,12 @@ def test_a_problem_without_a_solution_ends_promptly(problem, smoothing):
     assert found.iterations < 60
 
 
+def test_a_run_ends_when_mu_stops_falling(shared):
+    found = solve(sc.read(shared / "sdplib" / "infd1.dat-s"), psi="1/2", smoothing="chks")
+    assert found.status == "stalled"
+    assert found.iterations < 100
+
+
 def test_other_endings():
     M, q, _ = planted(BLOCKS)
     assert solve(sc.LCP(M, q, BLOCKS), tol=1e-30).status == "stalled"

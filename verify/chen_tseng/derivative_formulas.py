@@ -22,6 +22,7 @@ from .phi import (
     mu,
     numeric_g,
     operator_norm,
+    order,
     pack,
     scalar_phi,
     source,
@@ -30,7 +31,7 @@ from .phi import (
     unpack,
     x,
     y,
-)  # fmt: skip
+)
 
 s = sp.Symbol("s", real=True)
 X, Y, U, V = map(symmetric, "xyuv")
@@ -146,4 +147,4 @@ def secant_slopes(K: sc.CertifiedSet, name: str, z: Any, y: Any, u: Any) -> list
 def lipschitz_derivative(K: sc.CertifiedSet, z: Any, y: Any, u: Any) -> Any:
     r"""$\nabla\phi_1$ is Lipschitz, with the constant $(1 + 4n)/\sqrt 2$ for CHKS and $1 + 8n$ for
     Fischer-Burmeister."""
-    return [sc.at_most(secant_slopes(K, name, z, y, u), _printed_constant(name, int(K.theta))) for name in ALGEBRAIC]
+    return [sc.at_most(secant_slopes(K, name, z, y, u), _printed_constant(name, order(K))) for name in ALGEBRAIC]

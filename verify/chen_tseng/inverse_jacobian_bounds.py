@@ -20,6 +20,7 @@ from .phi import (
     lyapunov,
     newton_matrix,
     operator_norm,
+    order,
     scalar_phi,
     source,
     spectral,
@@ -27,7 +28,7 @@ from .phi import (
     unpack,
     x,
     y,
-)  # fmt: skip
+)
 
 c, m, modulus, alpha = sp.symbols("c m rho alpha", positive=True)
 ADMISSIBLE = [alpha <= 1, alpha < modulus, modulus <= m]
@@ -61,7 +62,7 @@ def _inverse_norms(K: sc.CertifiedSet, names: Any, z: Any, y: Any, mu: Any, B: A
 
 
 @sc.claim(**source("Lemma 6", "proved"), rests_on="derivative_formulas.divided_differences",
-          scope="every n and g: each entry of (u, v) in the eigenbasis of x - y, with any divided difference in (0, 1)")  # fmt: skip
+          scope="every n and g: each entry of (u, v) in the eigenbasis of x - y, for any c in (0, 1)")  # fmt: skip
 def invertible() -> sc.Verdict:
     r"""If $F$ is monotone, $\nabla H_\mu(z)$ is invertible for every $g$ of the class.
 
@@ -101,7 +102,8 @@ def chen_mangasarian_bound(K: sc.CertifiedSet, z: Any, y: Any, mu: Any, B: Any) 
           rests_on="c - x and c - y are positive definite, as the square root is monotone on matrices")  # fmt: skip
 def coercivity_identity() -> sc.Verdict:
     r"""With $A = L_{c - x}$ and $B = L_{c - y}$,
-    $\langle Ad, Bd \rangle = 2\,\mathrm{tr}[(c - x)d(c - y)d] + \|(c - x - y)d\|^2 + \mathrm{tr}[d^2(c^2 - x^2 - y^2)]$.
+    $\langle Ad, Bd \rangle = 2\,\mathrm{tr}[(c - x)d(c - y)d] + \|(c - x - y)d\|^2
+    + \mathrm{tr}[d^2(c^2 - x^2 - y^2)]$.
 
     The last term is $2\mu^2\|d\|^2$, and the others are not negative. So $AB + BMB$ is strongly monotone for
     monotone $M$, and $\nabla H_\mu(z)$ is invertible for Fischer-Burmeister.
@@ -113,7 +115,8 @@ def coercivity_identity() -> sc.Verdict:
 
 
 @sc.claim(**source("Lemma 7"), examples=[{"x": 3, "y": 0, "m": "9/8", "alpha": "3/4"}], erratum=sc.Erratum(
-    "misprint", "fischer_burmeister_bound", "The lemma survives: inequality (20), which the step cites, has the square."))  # fmt: skip
+    "misprint", "fischer_burmeister_bound",
+    "The lemma survives: inequality (20), which the step cites, has the square."))  # fmt: skip
 def fischer_burmeister_bound_as_printed(**case: Any) -> Any:
     r"""$\|\nabla H_\mu(z)^{-1}\| \le \sqrt{C^2 + (\|M\| C + 1)^2}$ with
     $C = \sqrt{\|M\| - 2\alpha\rho + \alpha^2} \sqrt{2n} \sqrt{\theta_1 + \theta_2}/(\rho - \alpha)$.
@@ -134,7 +137,7 @@ def fischer_burmeister_bound(K: sc.CertifiedSet, z: Any, y: Any, mu: Any, B: Any
     r"""That bound holds for all $z$ and $\mu$ with
     $C = \sqrt{\|M\|^2 - 2\alpha\rho + \alpha^2} \sqrt{2n} \sqrt{\theta_1 + \theta_2}/(\rho - \alpha)$."""
     norms, size = _inverse_norms(K, [FB], z, y, mu, B)
-    return sc.at_most(norms, inverse_bound(fischer_burmeister_constant(size, HALF, HALF / 2, int(K.theta)), size))
+    return sc.at_most(norms, inverse_bound(fischer_burmeister_constant(size, HALF, HALF / 2, order(K)), size))
 
 
 @sc.claim(**source("Lemma 7", "supported"), on=ORDER_2, given=PAIRS, cases=4)

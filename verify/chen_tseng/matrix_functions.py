@@ -18,13 +18,14 @@ a, b = sp.symbols("a b", real=True)
 
 
 @sc.claim(**source("Lemma 3", "proved"),
-          scope="n = 2: all b and q, with a shifted, scaled and rotated to diag(1, -1). A multiple of I allows p = q")  # fmt: skip
+          scope="n = 2: all b and q, with a shifted, scaled and rotated to diag(1, -1)")  # fmt: skip
 def eigenvectors_in_the_plane() -> sc.Verdict:
     r"""If $q$ diagonalises $b$ in decreasing order, some $p$ does so for $a$ with
     $\|p - q\| \le \|a - b\|/\delta$, where $2\delta$ is the gap between the eigenvalues of $a$, whenever
     $\|a - b\| \le \delta/3$.
 
     The paper's proof gives the constant $22\sqrt n/\delta$. A reflection $q$ is a rotation with a column negated.
+    If $a$ is a multiple of $I$, then $p = q$ will do.
     """
     cosine, sine, mean, half_gap = sp.symbols("cosine sine mean half_gap", real=True)
     q = sp.Matrix([[cosine, -sine], [sine, cosine]])

@@ -28,7 +28,7 @@ from .phi import (
     unpack,
     x,
     y,
-)  # fmt: skip
+)
 
 BY_EIGENVALUES = "every n: the difference is diagonal in one eigenbasis, so each eigenvalue is taken alone"
 
@@ -39,7 +39,8 @@ def differences(K: sc.CertifiedSet, name: str, x: Any, y: Any, mu: Any) -> Any:
     return [(other - at_mu) / real(gap) for other, gap in zip(others, (mu / 4, mu), strict=True)]
 
 
-@sc.claim(**source("Lemma 1", "proved"), scope=f"every g of the class, through its value and slope at a point; {BY_EIGENVALUES}",
+@sc.claim(**source("Lemma 1", "proved"),
+          scope=f"every g of the class, through its value and slope at a point; {BY_EIGENVALUES}",
           rests_on=["A convex function lies above its tangents", "The mean value theorem"])  # fmt: skip
 def rate_for_any_g() -> sc.Verdict:
     r"""For every $g$ of the class, $0 < \partial_\mu\, \mu g(\lambda/\mu) \le g(0)$. Hence

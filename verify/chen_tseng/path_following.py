@@ -17,18 +17,20 @@ from .phi import (
     EVERY,
     FB,
     ORDER_2,
-    ORDER_3,
     defined_phi,
     drift,
     engine,
     newton_matrix,
     operator_norm,
+    order,
     source,
-)  # fmt: skip
+)
 
 PSI = fmpq(1, 2)
 # No pure Newton step, and no further cut in mu: what is left is the iteration that the theory is about.
-PLAIN = {"psi": PSI, "shrink": None, "predict_below": 0}
+PLAIN: dict[str, Any] = {"psi": PSI, "shrink": None, "predict_below": 0}
+# A small mu_0 makes beta large, and with a bold sigma the line search then has work to do.
+WIDE: dict[str, Any] = {"mu0": "1/10", "sigma": fmpq(99, 100)}
 theta, beta, kappa, psi, lambda1 = sp.symbols("theta beta kappa psi lambda1", positive=True)
 sigma, spread, mu = sp.symbols("sigma sqrt_n_rho mu", positive=True)
 ROOM = (1 - sigma) * beta - spread * sigma
@@ -49,9 +51,9 @@ def stays_inside(name: str, F: Any, history: Any) -> Any:
     return sc.at_most([sc.norm(residual(name, F, stack(w.x, w.y), w.mu)) / w.mu for w in history], beta)
 
 
-def remainder_constant(name: str, n: Any) -> Any:
+def remainder_constant(name: str, n: int) -> Any:
     """lambda_1, for which the paper takes the Lipschitz constant of Lemma 5."""
-    return 1 + 8 * int(n) if name == FB else (1 + 4 * int(n)) / mpmath.sqrt(2)
+    return 1 + 8 * n if name == FB else (1 + 4 * n) / mpmath.sqrt(2)
 
 
 @sc.claim(**source("Proposition 1", "proved"), rests_on=["monotone_in_mu.rate_for_any_g", "The triangle inequality"],
@@ -66,22 +68,24 @@ def short_steps_stay_inside() -> sc.Verdict:
     return sc.check([ROOM > 0, inside], assuming=[sigma * (beta + spread) < beta, *facts])
 
 
-@sc.claim(**source("Proposition 1"), **SEEDED, on=ORDER_3, cases=2)
+@sc.claim(**source("Proposition 1"), **SEEDED, on=ORDER_2, cases=3)
 def every_iterate_follows_the_rules(K: sc.CertifiedSet, seed: Any) -> Any:
     r"""Algorithm 1 is well defined: $w^t$ solves (38) and $\hat z^t$ solves (43),
     $\theta_t$ is the longest step that stays in
     $\mathcal N_\beta$, the next iterate is (40) and lies in $\mathcal N_\beta$, and
     $\mu_{t+1} \le (1 - \sigma\theta_t)\mu_t$. The limit is the solution.
 
-    The runs start about 100 from the solution of a nonlinear problem, and $\alpha_t$ may be a fraction.
+    The runs start about 100 from the solution of a nonlinear problem, and count only if they shorten a step.
     """
-    problem = PlantedProblem.draw(K, seed, 20)
+    problem, shortened = PlantedProblem.draw(K, seed, 20), 0
     for name in ("chks", "softplus", FB):
-        history = run(K, name, problem, psi=PSI, sigma="3/4", beta=12, mu0=500, nu=2, shrink=None, predict_below=None)
+        history = run(K, name, problem, **WIDE, psi=PSI, nu=2, shrink=None, predict_below=None)
+        beta, sigma = history[0].details["beta"], real(WIDE["sigma"])
+        shortened += sum(w.details["theta"] < 1 for w in history[1:])
         yield [stays_inside(name, problem.F, history), problem.reaches_solution(history)]
         for old, new in pairwise(history):
             z, w, length, alpha = stack(old.x, old.y), *(new.details[k] for k in ("newton_step", "theta", "alpha"))
-            lowered, aim = (1 - 3 * length / 4) * old.mu, min(old.mu / 4, old.mu**1.5)
+            lowered, aim = (1 - sigma * length) * old.mu, min((1 - sigma) * old.mu, old.mu**1.5)
             moved = (1 - alpha) * (z + length * w) + alpha * (z + new.details["pure_step"])
             matrix = newton_matrix(K, name, old.x, old.y, old.mu, problem.DF(old.x))
             for step, level in ((w, old.mu), (new.details["pure_step"], 0)):
@@ -89,8 +93,10 @@ def every_iterate_follows_the_rules(K: sc.CertifiedSet, seed: Any) -> Any:
             yield sc.at_most(sc.norm(stack(new.x, new.y) - moved), problem.rounding * 10**4)
             yield sc.at_most(abs(new.mu / ((1 - alpha) * lowered + alpha * aim) - 1), problem.rounding)
             if length < 1:
-                longer = (1 - 3 * length / 2) * old.mu
-                yield sc.at_most(12 * longer, sc.norm(residual(name, problem.F, z + 2 * length * w, longer)))
+                longer = 2 * length
+                refused = (1 - sigma * longer) * old.mu
+                yield sc.at_most(beta * refused, sc.norm(residual(name, problem.F, z + longer * w, refused)))
+    sc.assume(shortened)
 
 
 @sc.claim(**source("Proposition 1"), **SEEDED, on=ORDER_2, cases=2)
@@ -102,12 +108,13 @@ def linear_rate(K: sc.CertifiedSet, seed: Any) -> Any:
     statement has $\gamma_1$ in the term with $\lambda_2$, where its proof has $\gamma_2$.
     """
     for turn, name in enumerate(ALGEBRAIC):
-        problem = PlantedProblem.draw(K, seed, 25, kink=bool((int(seed) + turn) % 2))
-        history = run(K, name, problem, **PLAIN, sigma="3/4", beta=12, mu0=200)
+        problem = PlantedProblem.draw(K, seed, 35, kink=bool((int(seed) + turn) % 2))
+        history = run(K, name, problem, **PLAIN, **WIDE)
+        beta, sigma = history[0].details["beta"], real(WIDE["sigma"])
         inverses = (newton_matrix(K, name, w.x, w.y, w.mu, problem.DF(w.x)) ** -1 for w in history)
-        reach, room = 12 * max(map(operator_norm, inverses)), 3 - 3 * drift(K, name) / 4
-        shortest = min(1, real(PSI) * room / ((remainder_constant(name, K.theta) + history[0].mu / 2) * reach**2))
-        yield sc.at_most([new.mu / old.mu for old, new in pairwise(history)], 1 - 3 * shortest / 4)
+        reach, room = beta * max(map(operator_norm, inverses)), (1 - sigma) * beta - sigma * drift(K, name)
+        shortest = min(1, real(PSI) * room / ((remainder_constant(name, order(K)) + history[0].mu / 2) * reach**2))
+        yield sc.at_most([new.mu / old.mu for old, new in pairwise(history)], 1 - sigma * shortest)
         # The step lengths must not fade as mu does.
         yield sc.big_o([1 / w.details["theta"] for w in history[1:]], [w.mu for w in history[1:]], 0)
 
@@ -161,7 +168,7 @@ def rate_is_independent_of_the_start(K: sc.CertifiedSet, seed: Any) -> Any:
 
 @sc.claim(**source("Corollary 3"), examples=[{"x": -9994, "y": -9999, "beta": 10000}], erratum=sc.Erratum(
     "misprint", "step_bound",
-    "Corollary 3 survives. In the estimate after it, kappa is squared, and the constant depends on beta and psi."))  # fmt: skip
+    "Corollary 3 survives. The estimate after it needs kappa squared, beta and psi."))  # fmt: skip
 def step_bound_as_printed(x: Any, y: Any, beta: Any) -> Any:
     r"""For monotone affine $F$ and $\sigma = \frac12 \beta/(\beta + \sqrt n \varrho)$, every step has
     $\theta_t > 1/(2\lambda_1\kappa)$, as the text after the corollary says.
@@ -181,7 +188,8 @@ def step_bound_as_printed(x: Any, y: Any, beta: Any) -> Any:
     return sc.at_most(1 / (2 * 5 / arb(2).sqrt() * arb(18).sqrt()), length)
 
 
-@sc.claim(**source("Corollary 3", "proved"), rests_on=["short_steps_stay_inside", "derivative_formulas.lipschitz_derivative"],
+@sc.claim(**source("Corollary 3", "proved"),
+          rests_on=["short_steps_stay_inside", "derivative_formulas.lipschitz_derivative"],
           scope="every n: the constants of Proposition 1(b) are taken as free numbers")  # fmt: skip
 def step_bound() -> sc.Verdict:
     r"""With that $\sigma$, either $\theta_t = 1$ or $\theta_t > \psi/(2\lambda_1\kappa^2\beta)$.

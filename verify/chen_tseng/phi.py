@@ -75,9 +75,13 @@ def engine(K: sc.CertifiedSet, name: str) -> sc.MatrixSmoothing:
     return _engine(K.numeric, name)
 
 
+def order(K: sc.CertifiedSet) -> int:
+    return engine(K, FB).order
+
+
 def drift(K: sc.CertifiedSet, name: str) -> mpmath.mpf:
     """sqrt(n) rho."""
-    return mpmath.sqrt(int(K.theta)) * engine(K, name).rho(K.digits + 20)
+    return mpmath.sqrt(order(K)) * engine(K, name).rho(K.digits + 20)
 
 
 def _places(n: int) -> list[tuple[int, int, Any]]:

@@ -47,7 +47,7 @@ def limit_matrix_is_nonsingular(rank: int) -> sc.Verdict:
 
 
 @sc.claim(**source("Lemma 9", "proved"), rests_on="derivative_formulas.divided_differences",
-          scope="CHKS and every n: each pair of eigenvalues of x - y, scaled so that none is within 1 of 0")  # fmt: skip
+          scope="CHKS and every n: each pair of eigenvalues of x - y, scaled so that delta = 1")  # fmt: skip
 def derivative_is_near_its_limit() -> sc.Verdict:
     r"""If no eigenvalue of $x - y$ is within $\delta$ of 0, then
     $\|\nabla\phi_\mu(u, v) - \nabla\phi_0(u, v)\| \le (\mu/\delta)^2 \|u - v\|$. With (a), this gives part (b).
@@ -90,8 +90,9 @@ def step_allows_mu_squared(K: sc.CertifiedSet, solution: Any, d: Any) -> Any:
         )
         reach = max(sc.norm(w) / mu for mu, _, w in steps)
         kappa2 = max(kappa1 / (beta / mpmath.sqrt(2) - spread), mpmath.sqrt(2) * reach**2 / beta)
-        for mu, z, w in steps:
-            yield sc.at_most(sc.norm(residual(name, problem.F, z + w, kappa2 * mu**2)), beta * kappa2 * mu**2)
+        for level, z, w in steps:
+            nu = kappa2 * level**2
+            yield sc.at_most(sc.norm(residual(name, problem.F, z + w, nu)), beta * nu)
 
 
 @sc.claim(**source("Lemma 9", "proved"), scope="F(x) = x and z = (3 mu / 2, 0), for all mu > 0")
