@@ -6,7 +6,7 @@ from diffcp import _diffcp, cones
 
 import smoothcheck as sc
 
-CONES = [
+CONES: list[tuple[sc.ConvexSet, dict[str, Any]]] = [
     (sc.Orthant(3), {"l": 3}),
     (sc.SecondOrderCone(3), {"q": [3]}),
     (sc.PSDCone(3), {"s": [3]}),

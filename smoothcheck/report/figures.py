@@ -3,8 +3,9 @@
 import io
 import warnings
 from itertools import cycle
+from typing import Any
 
-import matplotlib as mpl
+from matplotlib import style
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
@@ -12,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from .outline import Block
 
 CREATOR = "smoothcheck report"
-_STYLE = {
+_STYLE: Any = {
     "svg.hashsalt": CREATOR,
     "svg.fonttype": "none",
     "font.size": 9,
@@ -35,7 +36,7 @@ def draw(block: Block) -> str | None:
         return None
     first = traces[0][1]
     traces = [(name, t) for name, t in traces if (t.x_label, t.y_label) == (first.x_label, first.y_label)]
-    with mpl.rc_context({**mpl.rcParamsDefault, **_STYLE}), warnings.catch_warnings():
+    with style.context(["default", _STYLE]), warnings.catch_warnings():
         # The reader's own fonts draw the text.
         warnings.filterwarnings("ignore", "Glyph")
         figure = Figure(figsize=(6, 3.2 + 0.09 * len(traces)), layout="constrained")
@@ -43,8 +44,8 @@ def draw(block: Block) -> str | None:
         lines = []
         for (_, trace), marker in zip(traces, cycle("osv^D<>")):
             points = dict.fromkeys((round(x, 3), round(y, 3)) for x, y in trace.points)
-            style = "-" if trace.joined else ""
-            lines += axes.plot(*zip(*points, strict=True), marker + style, markersize=3, linewidth=1, alpha=0.8)
+            line = "-" if trace.joined else ""
+            lines += axes.plot(*zip(*points, strict=True), marker + line, markersize=3, linewidth=1, alpha=0.8)
         if not first.joined:
             axes.axhline(1, color="#444444", linewidth=1, linestyle="--")
         _ticks(axes.xaxis, first.log_x)

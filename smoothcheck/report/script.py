@@ -63,7 +63,7 @@ class _Qualify(ast.NodeTransformer):
     def visit_Call(self, call: ast.Call) -> ast.Call:
         if not isinstance(call.func, ast.Name):
             call.func = self.visit(call.func)
-        elif call.func.id in smoothcheck.__all__:
+        elif call.func.id in dir(smoothcheck):
             call.func = ast.Attribute(ast.Name("sc"), call.func.id)
         elif call.func.id in (*FUNCTIONS, "sqrt", "S"):
             call.func = ast.Attribute(ast.Name("sp"), call.func.id)

@@ -2,7 +2,7 @@
 
 import html
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from xml.etree.ElementTree import Element
 
 from latex2mathml.converter import convert_to_element
@@ -52,7 +52,7 @@ def _serialise(element: Element) -> Markup:
 
 
 def markdown_prose(text: str) -> str:
-    render = {None: _escaped, "code": markdown_code, "math": _github_math}
+    render: dict[str | None, Callable[[str], str]] = {None: _escaped, "code": markdown_code, "math": _github_math}
     return _without_list_marker("".join(render[kind](span) for kind, span in _spans(_one_line(text))))
 
 
