@@ -2,10 +2,13 @@
 
 import io
 import math
+import subprocess
+import sys
 import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -26,21 +29,20 @@ def load_npz(content: bytes, names: Sequence[str] = _NAMES + _SPARSE_PARTS) -> d
     """The named arrays. The other names in the file map to None."""
     with _damage("a NumPy .npz file"), zipfile.ZipFile(io.BytesIO(content)) as archive:
         members = {member.removesuffix(".npy"): member for member in archive.namelist()}
-        return {name: _read_npy(archive, member) if name in names else None for name, member in members.items()}
+        wanted = {name: member for name, member in members.items() if name.split(".")[0] in names}
+        return dict.fromkeys(members) | {name: _read_npy(archive, member) for name, member in wanted.items()}
 
 
 def load_mat(content: bytes, names: Sequence[str] = _NAMES) -> dict[str, Any]:
-    from scipy.io import loadmat, whosmat
-
     if content.startswith((b"MATLAB 7.3", b"\x89HDF", b"# Created by Octave")):
         raise InputError("this is an HDF5 or Octave text file; save it again with the option -v7")
-    with _damage("a MATLAB .mat file"):
-        listed = whosmat(io.BytesIO(content))
-        for name, shape, kind in listed:
-            if name in names:
-                _check_size(name, shape, 8 * (max(shape) if kind == "sparse" else math.prod(shape)))
-        found = loadmat(io.BytesIO(content), variable_names=names)
-        return {name: found.get(name) for name, _, _ in listed}
+    command = [sys.executable, "-P", str(Path(__file__).with_name("mat_to_npz.py")), str(LARGEST_ARRAY_BYTES), *names]
+    reader = subprocess.run(command, input=content, capture_output=True)
+    if reader.returncode == 2:
+        raise InputError(reader.stderr.decode(errors="replace").strip().splitlines()[-1])
+    if reader.returncode:
+        raise InputError("it is damaged: SciPy's reader of MATLAB files crashed on it")
+    return load_npz(reader.stdout, (*names, *_SPARSE_PARTS))
 
 
 def as_problem(arrays: dict[str, Any], cone: ConvexSet | str | None) -> LCP:
@@ -55,10 +57,8 @@ def as_problem(arrays: dict[str, Any], cone: ConvexSet | str | None) -> LCP:
         raise InputError(f"M must be a square matrix, but has shape {M.shape}")
     if q.shape not in ((dim := M.shape[0],), (dim, 1), (1, dim)):
         raise InputError(f"q must be a vector of length {dim} to match M, but has shape {q.shape}")
-    stored = arrays.get("cone") if "cone" in arrays else arrays.get("K")
-    cone = _cone_text(stored) if cone is None and stored is not None else cone
-    q = (q.toarray() if sparse.issparse(q) else q).ravel()
-    return LCP(M, q, read_named_set(cone, dim) if isinstance(cone, str) else cone)
+    cone = _stored_cone(arrays) if cone is None else cone
+    return LCP(M, q.ravel(), read_named_set(cone, dim) if isinstance(cone, str) else cone)
 
 
 @contextmanager
@@ -74,11 +74,6 @@ def _damage(kind: str) -> Iterator[None]:
         raise InputError(f"it is damaged or is not {kind} ({str(error)[:100] or type(error).__name__})") from None
 
 
-def _check_size(name: str, shape: Sequence[int], size: int) -> None:
-    if size > LARGEST_ARRAY_BYTES:
-        raise InputError(f"{name} has shape {tuple(shape)}, which is past the size limit of 1 GiB for an array")
-
-
 def _read_npy(archive: zipfile.ZipFile, member: str) -> np.ndarray:
     name, npy = member.removesuffix(".npy"), np.lib.format
     with archive.open(member) as file:
@@ -89,7 +84,8 @@ def _read_npy(archive: zipfile.ZipFile, member: str) -> np.ndarray:
             f"{name} holds pickled Python objects, which are never loaded; store a sparse M as its arrays "
             "format, shape, data, indices and indptr, and the cone as text"
         )
-    _check_size(name, shape, max(dtype.itemsize, 8) * math.prod(shape))
+    if max(dtype.itemsize, 8) * math.prod(shape) > LARGEST_ARRAY_BYTES:
+        raise InputError(f"{name} has shape {shape}, which is past the size limit of 1 GiB for an array")
     with archive.open(member) as file:
         return npy.read_array(file, allow_pickle=False)
 
@@ -116,13 +112,15 @@ def _numbers(array: Any, name: str) -> Any:
     return array
 
 
-def _cone_text(stored: Any) -> str:
-    if isinstance(stored, np.ndarray) and stored.size == 1:
-        if stored.dtype.kind in "US":
-            return stored.item() if stored.dtype.kind == "U" else stored.item().decode("ascii", "replace")
-        if stored.dtype.names:
-            return _from_sedumi({name: stored[name].item() for name in stored.dtype.names})
-    raise InputError("the cone must be stored as text such as 'SecondOrderCone(3)'; in MATLAB use single quotes")
+def _stored_cone(arrays: dict[str, Any]) -> str | None:
+    name = "cone" if "cone" in arrays else "K"
+    if fields := {key.split(".", 1)[1]: value for key, value in arrays.items() if key.startswith(f"{name}.")}:
+        return _from_sedumi(fields)
+    if (stored := arrays.get(name)) is None:
+        return None
+    if stored.size != 1 or stored.dtype.kind not in "US":
+        raise InputError("the cone must be stored as text such as 'SecondOrderCone(3)'")
+    return stored.item() if stored.dtype.kind == "U" else stored.item().decode("ascii", "replace")
 
 
 def _from_sedumi(fields: dict[str, Any]) -> str:

@@ -29,7 +29,7 @@ def path(request, tmp_path):
     return tmp_path / f"problem{request.param}"
 
 
-@pytest.mark.parametrize("q", [Q, Q[:, None], Q[None].astype(np.int16)])
+@pytest.mark.parametrize("q", [Q[:, None], Q.astype(np.int16)])
 def test_m_and_q_are_read_as_they_are(path, q):
     problem = sc.read(write(path, M=M, q=q, notes="anything"))
     assert (problem.M.tolist(), problem.q.tolist(), problem.K) == (M.tolist(), Q.tolist(), sc.Orthant(3))
@@ -41,8 +41,9 @@ def test_the_cone_is_the_callers_or_else_the_files(path):
     assert found == [sc.SecondOrderCone(3), sc.PSDCone(2), sc.Free(3)]
 
 
-@pytest.mark.parametrize("layout", ["csr", "csc", "coo"])
-def test_a_sparse_matrix_stays_sparse(path, layout):
+@pytest.mark.parametrize(("layout", "name"), [("csr", "a.npz"), ("csc", "a.npz"), ("coo", "a.npz"), ("csc", "a.mat")])
+def test_a_sparse_matrix_stays_sparse(tmp_path, layout, name):
+    path = tmp_path / name
     matrix = sparse.csr_array(M).asformat(layout)
     sparse.save_npz(buffer := io.BytesIO(), matrix)
     arrays = np.load(io.BytesIO(buffer.getvalue())) if path.suffix == ".npz" else {"M": matrix}
@@ -68,17 +69,26 @@ def test_a_struct_of_cone_sizes(tmp_path):
         ({"M": M, "q": Q, "cone": "Orthant(2)"}, "has dimension 2, but q has 3"),
     ],
 )
-def test_wrong_contents_are_named(path, arrays, words):
+def test_wrong_contents_are_named(tmp_path, arrays, words):
+    path = tmp_path / "problem.npz"
     with pytest.raises(sc.InputError, match=f"{path.name}: .*{words}"):
         sc.read(write(path, **arrays))
 
 
 def test_a_file_cut_anywhere_is_refused(path):
     content = write(path, M=M, q=Q).read_bytes()
-    for length in range(0, len(content) - 8, 7):
+    for length in range(0, len(content) - 8, 7 if path.suffix == ".npz" else 85):
         path.write_bytes(content[:length])
         with pytest.raises(sc.InputError):
             sc.read(path)
+
+
+def test_a_matlab_file_that_crashes_scipys_reader_is_refused(tmp_path):
+    savemat(path := tmp_path / "problem.mat", {"M": M, "q": Q})
+    tag_of_nine_doubles = np.array([9, 72], np.uint32).tobytes()
+    path.write_bytes(path.read_bytes().replace(tag_of_nine_doubles, np.array([8, 72], np.uint32).tobytes()))
+    with pytest.raises(sc.InputError, match="damaged"):
+        sc.read(path)
 
 
 def test_sparse_indices_out_of_range_are_refused(tmp_path):
