@@ -27,7 +27,6 @@ from .scaling import block_sizes, factors
 _SMALL = 200
 _LARGEST_DENSE = 5000
 _LARGEST_SPARSE_BLOCK = 100
-_SPARSE_KRYLOV_STEPS = 150
 _MOST_KRYLOV_STEPS = 2000
 _REUSE_STEPS = 8
 _STALE_BALANCE = 3
@@ -129,7 +128,10 @@ class StepSolver:
     def _plain_budget(self) -> int:
         if not self._can_factorise:
             return _MOST_KRYLOV_STEPS
-        return _SPARSE_KRYLOV_STEPS if self._is_sparse else 20 + self._dim // (40 if self._tries_resolvent else 4)
+        if self._is_sparse:
+            # Factorising the matrix of a plane grid costs about as much as sqrt(n) products.
+            return max(150, int(1.5 * self._dim**0.5))
+        return 20 + self._dim // (40 if self._tries_resolvent else 4)
 
     def _by_resolvent(self, equation: Equation, right: Array) -> Array | None:
         """This is GMRES on Douglas and Rachford's splitting. For u = (M + c I)^-1 c v, M u is c (v - u) for free."""
