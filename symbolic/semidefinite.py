@@ -84,4 +84,5 @@ def closed_form(K: sc.PSDCone) -> sc.Verdict:
 @sc.claim(**SOURCE, given=engine.INTERIOR, cases=2, expect="supported")
 def engine_agrees(K: sc.CertifiedSet, x: Any, h: Any, mu: Any) -> Any:
     """The engine's derivatives, smoothing map and Jacobian equal the derived ones."""
-    return engine.agrees_inside(K, barrier(int(K.theta)), x, h, mu)
+    cone: Any = K.numeric
+    return engine.agrees_inside(K, barrier(cone.n), x, h, mu)

@@ -34,9 +34,7 @@ def dimension(projector: mpmath.matrix) -> int:
 def _span(dual: sc.ConvexSet, x: tuple[Any, ...], digits: int) -> mpmath.matrix:
     # As T grows, the projection of w - T x onto the dual cone tends to that of w onto the face.
     pushed = 10 ** (digits + 20) * np.array(x)
-    gram = mpmath.zeros(dual.dim)
-    for turn in range(dual.dim + 2):
-        for sign in (1, -1):
-            member = dual.project(sign * oblique(dual.dim, turn) - pushed, digits + 20)
-            gram += member * member.T
+    targets = (sign * oblique(dual.dim, turn) - pushed for turn in range(dual.dim + 2) for sign in (1, -1))
+    rows = list(zip(*(dual.project(target, digits + 20) for target in targets), strict=True))
+    gram = mpmath.matrix([[mpmath.fdot(row, other) for other in rows] for row in rows])
     return eigenspace(gram, mpmath.mpf(10) ** -digits, above=True)

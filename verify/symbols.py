@@ -8,7 +8,12 @@ import sympy as sp
 import smoothcheck as sc
 
 mu = sp.Symbol("mu", positive=True)
-derived = cache(sc.derive)
+
+
+@cache
+def derived(K: sc.ConvexSet) -> Any:
+    """`sc.derive`, once for each set."""
+    return sc.derive(K)
 
 
 def reals(names: str, **assumptions: bool) -> Any:

@@ -70,10 +70,10 @@ FAULTS = [
         "verify/chua_hien_2015/lipschitz.py::lipschitz_in_mu[Product(Orthant(1), SecondOrderCone(3))]",
     ),
     Fault(
-        "typed barrier's third derivative halved",
+        "typed barrier's gradient scaled by 1%",
         SETS + "barrier_set.py",
-        "self._compiled_third(ar, np.concatenate([x, h]))",
-        "self._compiled_third(ar, np.concatenate([x, h])) / 2",
-        "symbolic/any_barrier.py::engine_agrees[epigraph of exp]",
+        "return self._compiled_gradient(ar, x)",
+        "return self._compiled_gradient(ar, x) * 101 / 100",
+        "verify/chua_hien_2015/lipschitz.py::sharp_on_cones[BarrierSet(cone)]",
     ),
 ]

@@ -20,7 +20,7 @@ a, b, c, u, v = X[:5]
 
 def slope_and_curvature(f: sp.Expr, x: Any, h: Any) -> tuple[sp.Expr, sp.Expr]:
     """The first two derivatives of f along h."""
-    slope = sum(f.diff(variable) * step for variable, step in zip(x, h, strict=True))
+    slope: sp.Expr = sum(f.diff(variable) * step for variable, step in zip(x, h, strict=True))
     return slope, sum(slope.diff(variable) * step for variable, step in zip(x, h, strict=True))
 
 

@@ -23,6 +23,14 @@ def stability_of_definable_sets() -> sc.Verdict:
     )
 
 
+@sc.claim(**SOURCE, expect="not_checkable", rests_on=["graph_is_semialgebraic", "gradient_from_smoothing"])
+def definable_exactly_if_the_gradient_is() -> sc.Verdict:
+    r"""In any o-minimal structure, $p$ is definable exactly if $\nabla f$ is."""
+    return sc.not_checkable(
+        "it is about every o-minimal structure; the two graphs of its proof are checked on examples"
+    )
+
+
 @sc.claim(**SOURCE, expect="proved", scope="the half-line, and so the orthant; all z and all real mu")
 def graph_is_semialgebraic() -> sc.Verdict:
     r"""If $\nabla f$ is semialgebraic, so is $p$: its graph is where $x > 0$, $\mu > 0$ and

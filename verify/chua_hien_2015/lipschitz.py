@@ -8,7 +8,7 @@ from flint import arb
 import smoothcheck as sc
 
 from ..sets import ALL_CONES, ALL_SETS, ORTHANT, x
-from ..symbols import mu, reals, symmetric, vector
+from ..symbols import derived, mu, reals, symmetric, vector
 
 SOURCE: dict[str, Any] = {"paper": "chua-hien-2015", "label": "Theorem 3.4"}
 
@@ -37,14 +37,14 @@ def lipschitz_in_mu(K: sc.CertifiedSet, z: Any, mu: Any, nu: Any) -> Any:
           scope="all z and mu, nu >= 0, and every n: the squares of the coordinates add")  # fmt: skip
 def lipschitz_on_orthant() -> sc.Verdict:
     r"""On the orthant each coordinate of $p_\mu(z)$ is 1-Lipschitz in $\mu$, so $p$ is $\sqrt{n}$-Lipschitz."""
-    d, (mu, nu) = sc.derive(sc.Orthant(1)), sp.symbols("mu nu", nonnegative=True)
+    d, (mu, nu) = derived(sc.Orthant(1)), sp.symbols("mu nu", nonnegative=True)
     return sc.check(abs(d.smoothing[0].subs(d.mu, mu) - d.smoothing[0].subs(d.mu, nu)) <= abs(mu - nu))
 
 
 @sc.claim(**SOURCE, on=ORTHANT, expect="proved", scope="z = 0 and every mu > 0")
 def sharp_on_orthant(K: sc.ConvexSet) -> sc.Verdict:
     r"""The constant is sharp: $\|p_\mu(0) - p_0(0)\| = \sqrt{\vartheta} \, \mu$."""
-    d = sc.derive(K)
+    d = derived(K)
     p = d.smoothing.subs(dict.fromkeys(d.z, 0))
     return sc.check(sc.equal(p.dot(p), K.theta * d.mu**2))
 

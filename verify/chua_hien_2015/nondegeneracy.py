@@ -26,7 +26,7 @@ from ..sets import (
 from ..symbols import reals, vanishes
 
 THEOREM_4_4: dict[str, Any] = {"paper": "chua-hien-2015", "label": "Theorem 4.4"}
-THEOREM_6_3: dict[str, Any] = {"paper": "chua-hien-2015", "label": "Theorem 6.3", "on": CONES, "cases": 1}
+THEOREM_6_3: dict[str, Any] = {"paper": "chua-hien-2015", "label": "Theorem 6.3"}
 ORDER = 4
 
 
@@ -55,7 +55,8 @@ def stays_nonsingular(K: sc.CertifiedSet, solution: Any, B: Any) -> Any:
     sc.assume(sum(map(dimension, faces)) <= K.dim)
     # The least rank that can be nondegenerate: no help comes from strong monotonicity.
     M = monotone(B, dimension(faces[1]))
-    sc.assume(degeneracy_gap(faces, M) > 1e-6)
+    with mpmath.workdps(25):
+        sc.assume(degeneracy_gap(faces, M) > 1e-6)
     labels = ("distance along the path", "norm of the inverse Newton matrix")
     return [sc.big_o(inverse_norms(K, solution, M, powers), SCALES, 0, labels) for powers in PATHS]
 
@@ -110,7 +111,13 @@ def criterion_without_monotonicity(M: Any, eigenvalues: Any) -> Any:
     return criterion(M, eigenvalues)
 
 
-@sc.claim(**THEOREM_6_3, given={"solution": sc.solutions(kink=False), "B": sc.matrices()}, expect="supported")
+@sc.claim(
+    **THEOREM_6_3,
+    on=CONES,
+    cases=1,
+    given={"solution": sc.solutions(kink=False), "B": sc.matrices()},
+    expect="supported",
+)
 def nonsingular_at_strict_solutions(K: sc.CertifiedSet, solution: Any, B: Any) -> Any:
     r"""For monotone $F$, as $(x, y, \mu, \varepsilon)$ tends to a nondegenerate, strictly complementary solution, the
     least singular value of the Newton matrix stays away from 0.
@@ -121,7 +128,7 @@ def nonsingular_at_strict_solutions(K: sc.CertifiedSet, solution: Any, B: Any) -
     return stays_nonsingular(K, solution, B)
 
 
-@sc.claim(**THEOREM_6_3 | {"on": [SEMIDEFINITE, OPERATOR_NORM, NUCLEAR_NORM, PRODUCT], "cases": 4},
+@sc.claim(**THEOREM_6_3, on=[SEMIDEFINITE, OPERATOR_NORM, NUCLEAR_NORM, PRODUCT], cases=4,
           given={"solution": sc.solutions(kink=True), "B": sc.matrices()}, expect="supported")  # fmt: skip
 def nonsingular_at_kinks(K: sc.CertifiedSet, solution: Any, B: Any) -> Any:
     r"""The least singular value also stays away from 0 at a nondegenerate solution that is not strictly
@@ -129,7 +136,7 @@ def nonsingular_at_kinks(K: sc.CertifiedSet, solution: Any, B: Any) -> Any:
     return stays_nonsingular(K, solution, B)
 
 
-@sc.claim(**THEOREM_6_3 | {"on": [ORTHANT, SECOND_ORDER, INFINITY_NORM]},
+@sc.claim(**THEOREM_6_3, on=[ORTHANT, SECOND_ORDER, INFINITY_NORM], cases=1,
           given={"solution": sc.solutions(kink=True)}, expect="supported")  # fmt: skip
 def kinks_are_degenerate(K: sc.CertifiedSet, solution: Any) -> Any:
     r"""On these cones no such solution exists. At a kink the dimensions of the two complementary faces add up to
@@ -137,7 +144,7 @@ def kinks_are_degenerate(K: sc.CertifiedSet, solution: Any) -> Any:
     return sc.at_most(K.dim + 1, sum(map(dimension, complementary_faces(K, solution))))
 
 
-@sc.claim(**THEOREM_6_3, given={"solution": sc.solutions()}, expect="supported",
+@sc.claim(**THEOREM_6_3, on=CONES, cases=1, given={"solution": sc.solutions()}, expect="supported",
           scope="samples of (x, y) on each pair of faces with x != 0",
           figure="Degenerate: the least singular value falls to 0")  # fmt: skip
 def singular_when_degenerate(K: sc.CertifiedSet, solution: Any) -> Any:

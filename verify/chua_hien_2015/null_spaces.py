@@ -14,6 +14,7 @@ from ..limits import PATHS, eigenspace, lies_in, limit_point, null_space, real
 from ..sets import CONES, INFINITY_NORM, NUCLEAR_NORM, OPERATOR_NORM, PRODUCT
 
 SOURCE: dict[str, Any] = {"paper": "chua-hien-2015", "label": "Lemma 6.1", "cases": 2, "expect": "supported"}
+REMARK: dict[str, Any] = SOURCE | {"label": "Remark 6.2"}
 GIVEN = {"solution": sc.solutions(), "d": sc.directions()}
 M, N = OPERATOR_NORM.m, OPERATOR_NORM.n
 
@@ -93,7 +94,7 @@ def null_space_inclusions(K: sc.CertifiedSet, solution: Any, d: Any) -> Any:
     return inclusions(K, solution, d)
 
 
-@sc.claim(**SOURCE | {"label": "Remark 6.2"}, on=NUCLEAR_NORM, given=GIVEN)
+@sc.claim(**REMARK, on=NUCLEAR_NORM, given=GIVEN)
 def null_space_inclusions_for_the_dual(K: sc.CertifiedSet, solution: Any, d: Any) -> Any:
     r"""The same two inclusions hold for the nuclear-norm cone."""
     return inclusions(K, solution, d)

@@ -49,7 +49,7 @@ def first_block_is_lipschitz(K: sc.CertifiedSet, z: Any, h: Any, k: Any, mu: Any
         K.numeric.smooth(w, nu, K.digits + 45) for w, nu in [(z, mu), (z + mu * (h - k), max(end * mu, 0))]
     )
     step = mu * sc.norm([*h, *k, end - 1])
-    return sc.at_most(sc.norm(real(mu * h) - (after - before)), arb(1 + K.theta).sqrt() * step)
+    return sc.at_most(sc.norm(real(mu * h) - (after - before)), (1 + arb(K.theta)).sqrt() * step)
 
 
 def rough(v: mpmath.matrix) -> tuple[mpmath.matrix, mpmath.matrix]:

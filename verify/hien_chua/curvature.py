@@ -8,7 +8,7 @@ import sympy as sp
 import smoothcheck as sc
 
 from ..sets import ALL_SETS, ORTHANT, SECOND_ORDER, x
-from ..symbols import mu, reals, smoothed_plus
+from ..symbols import derived, mu, reals, smoothed_plus
 
 SOURCE: dict[str, Any] = {"paper": "hien-chua", "label": "Proposition 2"}
 GIVEN = {"z": sc.points(), "mu": sc.mus(), "u": sc.directions()}
@@ -41,14 +41,14 @@ def bound_on_orthant() -> sc.Verdict:
 
     $D^2 p[u, v]$ has the entries $p''(z_i) u_i v_i$, so its norm is the largest $|p''(z_i)|$.
     """
-    d = sc.derive(sc.Orthant(1))
+    d = derived(sc.Orthant(1))
     return sc.check(abs(d.smoothing[0].diff(d.z[0], 2)) <= 1 / (4 * d.mu))
 
 
 @sc.claim(**SOURCE, on=[ORTHANT, SECOND_ORDER], expect="proved", scope="z = 0 and every mu > 0")
 def bound_is_sharp(K: sc.ConvexSet) -> sc.Verdict:
     r"""The bound $1/(4\mu)$ is attained at $z = 0$, along an extreme ray."""
-    d, s = sc.derive(K), sp.Symbol("s", positive=True)
+    d, s = derived(K), sp.Symbol("s", positive=True)
     ray = sp.Matrix([1, 0, 0]) if K == ORTHANT else sp.Matrix([1, 1, 0]) / sp.sqrt(2)
     bend = d.smoothing.subs(dict(zip(d.z, s * ray, strict=True))).diff(s, 2).subs(s, 0)
     return sc.check(sc.equal(bend.dot(bend), 1 / (4 * d.mu) ** 2))

@@ -14,7 +14,7 @@ from ..singular_basis import REDUCTION, M, N, diagonal, point
 from ..symbols import at, reals, vector
 from .jacobian_limit import one_sided_gap
 
-SOURCE: dict[str, Any] = {"paper": "hien-chua", "label": "Theorem 6", "on": OPERATOR_NORM}
+SOURCE: dict[str, Any] = {"paper": "hien-chua", "label": "Theorem 6"}
 CLIPPED = {"one clipped": 1, "both clipped": 2}
 
 
@@ -49,7 +49,7 @@ def derivative(z: Any, height: Any, w: Any) -> list[Any]:
     return [rise, *(U * mpmath.matrix(rows) * V.T)]
 
 
-@sc.claim(**SOURCE, given={"solution": sc.solutions()}, cases=5, expect="supported")
+@sc.claim(**SOURCE, on=OPERATOR_NORM, given={"solution": sc.solutions()}, cases=5, expect="supported")
 def differentiability_conditions(K: sc.CertifiedSet, solution: Any) -> Any:
     r"""$\Pi$ is differentiable at $(t, X)$ exactly if $t > \|X\|$, or $t < -\|X\|_*$, or $t$ lies strictly between
     them and no singular value equals the height of the projection."""
@@ -60,8 +60,14 @@ def differentiability_conditions(K: sc.CertifiedSet, solution: Any) -> Any:
     return sc.equal(int(stated), int(one_sided_gap(K, z) < tiny))
 
 
-@sc.claim(**SOURCE, given={"solution": sc.solutions(kink=False), "w": sc.directions()}, cases=10, expect="supported",
-          scope="samples of (x, y) on each pair of proper faces without a kink; w any direction")  # fmt: skip
+@sc.claim(
+    **SOURCE,
+    on=OPERATOR_NORM,
+    given={"solution": sc.solutions(kink=False), "w": sc.directions()},
+    cases=10,
+    expect="supported",
+    scope="samples of (x, y) on each pair of proper faces without a kink; w any direction",
+)
 def derivative_formula(K: sc.CertifiedSet, solution: Any, w: Any) -> Any:
     r"""Between the cone and its polar, $D\Pi$ averages the height with the clipped singular values, and scales the
     other entries by divided differences of $\min(\sigma, \mathrm{height})$.
@@ -86,7 +92,7 @@ def skew(name: str, order: int) -> sp.Matrix:
     return upper - upper.T
 
 
-@sc.claim(**SOURCE | {"on": CLIPPED}, expect="proved", scope=f"{REDUCTION}, for distinct positive singular values",
+@sc.claim(**SOURCE, on=CLIPPED, expect="proved", scope=f"{REDUCTION}, for distinct positive singular values",
           rests_on=["infinity_projection.clipping_is_the_projection",
                     "the projection keeps the singular vectors, and projects the singular values"])  # fmt: skip
 def derivative_by_singular_values(clipped: int) -> sc.Verdict:
@@ -109,7 +115,7 @@ def derivative_by_singular_values(clipped: int) -> sc.Verdict:
     )
 
 
-@sc.claim(**SOURCE | {"on": None}, examples=[{"z": [1, 2, 0], "w": [1, 0, 0]}], erratum=sc.Erratum(
+@sc.claim(**SOURCE, examples=[{"z": [1, 2, 0], "w": [1, 0, 0]}], erratum=sc.Erratum(
     "misprint", "derivative_by_singular_values",
     "Theorem 5 stands: the limit that Section 4.2 finds is the corrected formula."))  # fmt: skip
 def height_derivative_as_printed(z: Any, w: Any) -> Any:

@@ -110,7 +110,7 @@ def cells_meet_as_printed() -> sc.Verdict:
 
     The last sum should be an intersection. The witness is for the triangle itself and its edge $z_1 = 0$.
     """
-    whole, edge = frozenset(), frozenset({0})
+    whole, edge = Rows(), Rows({0})
     x = onto_hull(edge, Z)
     printed = in_face(whole, x) & in_face(edge, x) & in_cone(whole | edge, Z - x)
     return sc.check(sp.Equivalent(in_cell(whole, Z) & in_cell(edge, Z), printed))

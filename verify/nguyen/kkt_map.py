@@ -33,6 +33,8 @@ def kkt_solution() -> sc.Verdict:
 
     The second block of $\mathcal{H}$ vanishes since $L_x$ and $\Lambda$ are semidefinite and their product is 0. Both
     are built from analytic functions and one maximum, so they are Lipschitz and strongly semismooth, which is (ii).
+
+    The hypotheses name $\Pi_K$ where $\mathcal{H}$ has the projection onto the dual cone. Here the two agree.
     """
     (height, slope), radius = reals("y1 slope"), reals("r", positive=True)
     y, v = sp.Matrix([height, *(radius * on_circle(slope))]), sp.Matrix([1, *(-on_circle(slope))])
