@@ -10,7 +10,7 @@ import smoothcheck as sc
 from ..half_line import projected, smoothed
 from ..regularised_runs import BOTH_KINDS, DIGITS, ends_quadratically
 from ..runs import SEEDED, PlantedProblem, solved, working_to
-from ..sets import OPERATOR_NORM, SECOND_ORDER, SEMIDEFINITE, WITH_KNOWN_FACES
+from ..sets import OPERATOR_NORM, ORTHANT, SECOND_ORDER, SEMIDEFINITE
 
 SOURCE: dict[str, Any] = {"paper": "chua-hien-2014", "label": "Theorem 4.2"}
 METHOD = "chen-qi-sun"
@@ -43,7 +43,7 @@ def converges_from_anywhere(K: sc.CertifiedSet, seed: Any) -> Any:
     yield problem.reaches_solution(history)
 
 
-@sc.claim(**SOURCE, **SEEDED, on=WITH_KNOWN_FACES, cases=1, scope=BOTH_KINDS)
+@sc.claim(**SOURCE, **SEEDED, on=[ORTHANT, SECOND_ORDER, SEMIDEFINITE, OPERATOR_NORM], cases=1, scope=BOTH_KINDS)
 def quadratic_with_small_mu(K: sc.CertifiedSet, seed: Any) -> Any:
     r"""If $\mu_k = O(\|G(z_k)\|^2)$, the full step is eventually always taken and the iterates converge
     quadratically."""

@@ -12,7 +12,7 @@ import smoothcheck as sc
 from ..half_line import smoothed
 from ..regularised_runs import BOTH_KINDS, DIGITS, ends_quadratically
 from ..runs import SEEDED, PlantedProblem, working_to
-from ..sets import OPERATOR_NORM, SECOND_ORDER, SEMIDEFINITE, WITH_KNOWN_FACES
+from ..sets import OPERATOR_NORM, ORTHANT, SECOND_ORDER, SEMIDEFINITE
 
 THEOREM: dict[str, Any] = {"paper": "chua-hien-2014", "label": "Theorem 4.3"}
 ALGORITHM: dict[str, Any] = {"paper": "chua-hien-2014", "label": "Algorithm 4.3"}
@@ -38,7 +38,7 @@ def converges_from_anywhere(K: sc.CertifiedSet, seed: Any) -> Any:
     yield problem.reaches_solution(history)
 
 
-@sc.claim(**THEOREM, **SEEDED, on=WITH_KNOWN_FACES, cases=1, scope=BOTH_KINDS)
+@sc.claim(**THEOREM, **SEEDED, on=[ORTHANT, SECOND_ORDER, SEMIDEFINITE, OPERATOR_NORM], cases=1, scope=BOTH_KINDS)
 def newton_takes_over(K: sc.CertifiedSet, seed: Any) -> Any:
     r"""If the Jacobians are uniformly nonsingular, the full Newton step is eventually always taken, and the iterates
     converge with order $1 + \gamma$. On these sets the order is 2."""

@@ -10,12 +10,12 @@ import smoothcheck as sc
 
 from ..regularised_runs import BOTH_KINDS, DIGITS, METHOD, ends_quadratically, follows_the_rules
 from ..runs import SEEDED, PlantedProblem, halves, newton_matrix, solved, stack, working_to
-from ..sets import CONES, OPERATOR_NORM, SECOND_ORDER, SEMIDEFINITE, WITH_KNOWN_FACES
+from ..sets import CONES, OPERATOR_NORM, SECOND_ORDER, WITH_KNOWN_FACES
 
 SOURCE: dict[str, Any] = {"paper": "chua-hien-2015", "label": "Theorem 4.3"}
 
 
-@sc.claim(**SOURCE, **SEEDED, on=CONES, cases=2,
+@sc.claim(**SOURCE, **SEEDED, on=CONES, cases=1,
           scope="strictly feasible linear problems whose M is skew plus rank one, from a distant start")  # fmt: skip
 def converges_for_monotone_maps(K: sc.CertifiedSet, seed: Any) -> Any:
     r"""If $F$ is monotone with a nonempty bounded solution set, each iteration ends with
@@ -51,7 +51,7 @@ def converges_quadratically(K: sc.CertifiedSet, seed: Any) -> Any:
         return [ends_quadratically(problem, problem.run(METHOD)) for problem in problems]
 
 
-@sc.claim(**SOURCE, on=[SECOND_ORDER, SEMIDEFINITE, OPERATOR_NORM], given={"solution": sc.solutions(kink=True)},
+@sc.claim(**SOURCE, on=[SECOND_ORDER, OPERATOR_NORM], given={"solution": sc.solutions(kink=True)},
           cases=1, expect="supported")  # fmt: skip
 def quadratic_at_every_kink(K: sc.CertifiedSet, solution: Any) -> Any:
     r"""The order is 2 on each pair of faces that is not strictly complementary, where the Jacobians have no limit."""

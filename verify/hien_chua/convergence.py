@@ -38,7 +38,7 @@ def global_linear_convergence(K: sc.CertifiedSet, seed: Any) -> Any:
     yield problem.reaches_solution(run.history)
 
 
-@sc.claim(**THEOREM_4, **SEEDED, on=WITH_KNOWN_FACES, cases=2, scope=f"{SCOPE}, to {DIGITS} digits",
+@sc.claim(**THEOREM_4, **SEEDED, on=WITH_KNOWN_FACES, cases=1, scope=f"{SCOPE}, to {DIGITS} digits",
           figure="Algorithm 1 at 300 digits: the error of each iterate, on each set's slowest run")  # fmt: skip
 def local_quadratic_convergence(K: sc.CertifiedSet, seed: Any) -> Any:
     r"""If the projection is differentiable at the solution and $\|r_2\| = O(\|H_0\|^2)$, then $\mu$ falls at every

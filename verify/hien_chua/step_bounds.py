@@ -10,7 +10,7 @@ import smoothcheck as sc
 from ..half_line import preimage
 from ..limits import SCALES, real
 from ..runs import SEEDED, PlantedProblem, halves
-from ..sets import NUCLEAR_NORM, ORTHANT, POLYHEDRON, SECOND_ORDER, SEMIDEFINITE, WITH_KNOWN_FACES
+from ..sets import NUCLEAR_NORM, ORTHANT, POLYHEDRON, SECOND_ORDER, SEMIDEFINITE
 from .inexact_runs import SCOPE, THETA, Run
 
 PROPOSITION_3: dict[str, Any] = {"paper": "hien-chua", "label": "Proposition 3"}
@@ -55,7 +55,7 @@ def bounds_follow_from_the_norms() -> sc.Verdict:
     return sc.check([centring, newton], assuming=[*solves, phi + infeasibility <= radius])
 
 
-@sc.claim(**PROPOSITION_4, on=WITH_KNOWN_FACES, cases=3, expect="supported",
+@sc.claim(**PROPOSITION_4, on=SETS | {repr(ORTHANT): ORTHANT}, cases=3, expect="supported",
           given={"z": sc.points(), "mu": sc.mus(), "h": sc.directions()})  # fmt: skip
 def gap_along_a_step(K: sc.CertifiedSet, z: Any, mu: Any, h: Any) -> Any:
     r"""$\|\phi_\mu(w + \lambda \Delta w)\| \le (1 - \lambda) \|\phi_\mu(w)\| + \lambda^2 \|\Delta w\|^2 / (4\mu) +
