@@ -21,19 +21,23 @@ def crossing(
     """
     noise, reach, previous = 4 * ar.eps, ar.number(8), math.inf
     u, ends = start, [lower, upper]
-    steps: list[Scalar] = [None, None]
+    steps: list[list[Scalar]] = [[], []]
+    tried = [False, False]
     for _ in range(200 + 4 * ar.bits):
-        imbalance, step = _newton(ar, terms(u))
+        imbalance, found = _newton(ar, terms(u))
         side, resolution = int(imbalance > 0), noise * max(abs(u), 1)
-        ends[side], steps[side] = u, step
+        ends[side], steps[side], tried[side] = u, found, True
         width = ends[1] - ends[0]
-        if abs(imbalance) <= 2 * noise or min(abs(step), width) <= resolution:
+        if abs(imbalance) <= 2 * noise or width <= resolution or (found and abs(found[0]) <= resolution):
             return u
-        best = 1 - side if steps[1 - side] is not None and abs(steps[1 - side]) < abs(step) else side
-        trial, length = ends[best] + steps[best], abs(steps[best])
-        if length <= min(reach, previous / 2) and ends[0] < trial < ends[1]:
-            u, previous = trial, length
-        elif steps[1 - side] is None and width <= reach:
+        longest = min(reach, previous / 2)
+        moves = [
+            next(((abs(s), end + s) for s in each if abs(s) <= longest and ends[0] < end + s < ends[1]), None)
+            for end, each in zip(ends, steps, strict=True)
+        ]
+        if any(moves):
+            previous, u = min(filter(None, moves))
+        elif not tried[1 - side] and width <= reach:
             u = ends[1 - side]
         else:
             previous = min(max(reach, 4 * resolution), width / 2)
@@ -46,8 +50,8 @@ def positive_crossing(ar: Floating, terms: Callable[[Scalar], Terms], guess: Sca
     return guess * ar.exp(crossing(ar, lambda u: terms(guess * ar.exp(u)), ar.number(0)))
 
 
-def _newton(ar: Floating, terms: Terms) -> tuple[Scalar, Scalar]:
-    """The logarithm of the ratio and Newton's step for it, which is infinite where there is none."""
+def _newton(ar: Floating, terms: Terms) -> tuple[Scalar, list[Scalar]]:
+    """The logarithm of the ratio, and Newton's steps: for it, and for the plain sum, in case the first overshoots."""
     rising = falling = rising_slope = falling_slope = 0
     for value, slope in terms:
         if value >= 0:
@@ -57,6 +61,13 @@ def _newton(ar: Floating, terms: Terms) -> tuple[Scalar, Scalar]:
     if not rising + falling < math.inf:
         raise PrecisionError("a scalar equation left the range of the arithmetic")
     if not (rising and falling):
-        return (math.inf if rising else -math.inf if falling else 0), math.inf
-    imbalance, slope = ar.log(rising / falling), rising_slope / rising - falling_slope / falling
-    return imbalance, -imbalance / slope if 0 < slope < math.inf else math.inf
+        return (math.inf if rising else -math.inf if falling else 0), []
+    # Near the root this quotient matches the logarithm to second order, at a fraction of its cost.
+    imbalance = 2 * (rising - falling) / (rising + falling)
+    if abs(imbalance) > 0.01:
+        imbalance = ar.log(rising / falling)
+    lines = (
+        (imbalance, rising_slope / rising - falling_slope / falling),
+        (rising - falling, rising_slope - falling_slope),
+    )
+    return imbalance, [-value / slope for value, slope in lines if 0 < slope < math.inf]

@@ -101,10 +101,15 @@ class _Block(NamedTuple):
     def at(cls, ar: Floating, off: Scalar, end: Scalar, square: Scalar, a: Scalar, guess: Scalar) -> "_Block":
         def equation(weight: Scalar) -> Terms:
             needed, slack = a * (off / (a + weight)) ** 2 / 2, square / weight
-            return (weight, weight), (end, 0), (-slack, slack), (-needed, 2 * needed * weight / (a + weight))
+            slope = 2 * needed * weight / (a + weight)
+            if weight > a:
+                return (weight, weight), (-slack, slack), (-needed, slope), (end, 0)
+            # At a kink `needed` all but cancels `end`, and only its change with the weight matters.
+            return (weight, weight), (-slack, slack), (needed * weight * (2 * a + weight) / (a * a), slope), (free, 0)
 
-        if not square and (slack := end - off * off / (2 * a)) >= 0:
-            return cls(ar.number(0), off / a, slack, ar.number(0), ar.zeros(2), ar.eye(2))
+        free = end - off * off / (2 * a)
+        if not square and free >= 0:
+            return cls(ar.number(0), off / a, free, ar.number(0), ar.zeros(2), ar.eye(2))
         weight = positive_crossing(ar, equation, guess)
         tilt, slack = off / (a + weight), square / weight
         p, q, steep = a / weight, slack / weight, tilt * tilt
