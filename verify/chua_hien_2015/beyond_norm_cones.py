@@ -1,0 +1,38 @@
+"""The Lipschitz bound in mu and the role of nondegeneracy, on sets beyond the paper's matrix-norm cones."""
+
+from typing import Any
+
+import smoothcheck as sc
+
+from ..further_sets import EXPONENTIAL, FURTHER_SETS, HERMITIAN, HYPERBOLIC, ONE_NORM, POWER, VINBERG, further
+from .lipschitz import root_theta
+from .nondegeneracy import stays_nonsingular
+
+SAMPLED: dict[str, Any] = {"paper": "chua-hien-2015", "cases": 1, "expect": "supported"}
+CONES = ONE_NORM, HERMITIAN, POWER, EXPONENTIAL, VINBERG
+
+
+@sc.claim(**SAMPLED, label="Theorem 3.4", on=FURTHER_SETS, given={"z": sc.points(), "mu": sc.mus()})
+def lipschitz_in_mu(K: sc.CertifiedSet, z: Any, mu: Any) -> Any:
+    r"""For a barrier with parameter $\vartheta$, $\|\partial_\mu p_\mu(z)\| \le \sqrt{\vartheta}$, so $p$ is
+    $\sqrt{\vartheta}$-Lipschitz in $\mu$."""
+    return sc.at_most(sc.norm(K.mu_derivative(z, mu)), root_theta(K))
+
+
+@sc.claim(**SAMPLED, label="Theorem 3.4", on=further(*CONES, HYPERBOLIC), given={"mu": sc.mus()})
+def sharp_on_cones(K: sc.CertifiedSet, mu: Any) -> Any:
+    r"""On these cones too the constant is attained at the origin: $\|p_\mu(0)\| = \sqrt{\vartheta} \, \mu$."""
+    return sc.equal(sc.norm(K.smooth([0] * K.dim, mu)), root_theta(K) * mu)
+
+
+@sc.claim(**SAMPLED, label="Theorem 4.4", on=further(*CONES),
+          given={"solution": sc.solutions(kink=False), "B": sc.matrices()})  # fmt: skip
+def nonsingular_at_smooth_solutions(K: sc.CertifiedSet, solution: Any, B: Any) -> Any:
+    r"""For monotone $F$, near a nondegenerate solution at which the projection is differentiable, the least singular
+    value of the Newton matrix stays away from 0.
+
+    The paper draws this from the theorem for its two cones only. It needs the null-space inclusions, which fail over
+    the power cone's flat faces and at a kink of the Vinberg cone, as the open questions show. Those are left out.
+    """
+    sc.assume(K.numeric != POWER or all(solution[0][:2]) or all(solution[1][:2]))
+    return stays_nonsingular(K, solution, B)

@@ -1,0 +1,112 @@
+"""The logarithmic barrier of a set that finitely many convex functions cut out."""
+
+from typing import Any, NamedTuple
+
+import sympy as sp
+from flint import arb_mat
+
+import smoothcheck as sc
+
+from ..further_sets import LENS
+from ..sets import x, y
+from ..symbols import reals, symmetric, vector
+
+SOURCE: dict[str, Any] = {"paper": "chua-hien-2015", "label": "Example 3.13"}
+ANY_FUNCTIONS = "any N smooth functions of two variables, through their values and derivatives at a point; N = 2"
+CURVED = sc.SublevelSet([sp.exp(x) <= y, x**4 + y <= 16], [x, y], [0, 2])
+
+
+class Jet(NamedTuple):
+    """What the barrier's first two derivatives at the origin can see of one function."""
+
+    value: sp.Expr
+    gradient: sp.Matrix
+    hessian: sp.Matrix
+
+    @classmethod
+    def named(cls, index: int) -> "Jet":
+        return cls(reals(f"g{index}", negative=True), vector(f"d{index}_", 2), symmetric(f"H{index}_", 2))
+
+
+def differentiate(jets: list[Jet]) -> tuple[sp.Matrix, sp.Matrix]:
+    """The gradient and Hessian of -sum log(-g), from its definition."""
+    point = sp.Matrix([x, y])
+    f = -sum(sp.log(-(g.value + g.gradient.dot(point) + point.dot(g.hessian * point) / 2)) for g in jets)
+    return sp.Matrix([f]).jacobian(point).T.subs({x: 0, y: 0}), sp.hessian(f, point).subs({x: 0, y: 0})
+
+
+def total(terms: Any) -> sp.Matrix:
+    first, *rest = terms
+    return sum(rest, first)
+
+
+TWO = [Jet.named(1), Jet.named(2)]
+
+
+@sc.claim(**SOURCE, erratum=sc.Erratum(
+    "misprint", "gradient_formula",
+    "The bound on the parameter squares the gradient, so it stands, and so does the Hessian."))  # fmt: skip
+def gradient_as_printed() -> sc.Verdict:
+    r"""$f = -\sum_i \log(-g_i)$ has the gradient $\sum_i (-\nabla g_i) / (-g_i)$.
+
+    The sum lacks the minus sign of $f$. The witness is one affine function.
+    """
+    g = Jet(reals("g", negative=True), sp.Matrix([reals("slope"), 0]), sp.zeros(2))
+    return sc.check(sc.equal(differentiate([g])[0], -g.gradient / -g.value))
+
+
+@sc.claim(**SOURCE, expect="proved", scope=ANY_FUNCTIONS)
+def gradient_formula() -> sc.Verdict:
+    r"""$\nabla f = \sum_i \nabla g_i / (-g_i)$."""
+    return sc.check(sc.equal(differentiate(TWO)[0], total(g.gradient / -g.value for g in TWO)))
+
+
+@sc.claim(**SOURCE, expect="proved", scope=ANY_FUNCTIONS)
+def hessian_formula() -> sc.Verdict:
+    r"""$\nabla^2 f = \sum_i \nabla^2 g_i / (-g_i) + \sum_i \nabla g_i \nabla g_i^T / g_i^2$."""
+    printed = total(g.hessian / -g.value + g.gradient * g.gradient.T / g.value**2 for g in TWO)
+    return sc.check(sc.equal(differentiate(TWO)[1], printed))
+
+
+def parameter_bound(count: int, convex: bool) -> sc.Verdict:
+    """Along the first axis, with each g scaled to -1 at the point, which changes f by a constant."""
+    slopes, bends = vector("slope", count), vector("bend", count)
+    jets = [Jet(sp.S(-1), sp.Matrix([s, 0]), sp.diag(b, 0)) for s, b in zip(slopes, bends, strict=True)]
+    gradient, hessian = differentiate(jets)
+    return sc.check(gradient[0] ** 2 <= count * hessian[0, 0], assuming=[b >= 0 for b in bends if convex])
+
+
+@sc.claim(**SOURCE, on={"N = 1": 1, "N = 3": 3}, expect="proved",
+          scope="any N convex functions, in any dimension, through two derivatives along a line")  # fmt: skip
+def parameter_is_at_most_the_count(count: int) -> sc.Verdict:
+    r"""$\langle \nabla f, h \rangle^2 \le N \langle h, \nabla^2 f \, h \rangle$, so $\vartheta \le N$."""
+    return parameter_bound(count, convex=True)
+
+
+@sc.claim(**SOURCE, expect="refuted")
+def parameter_without_convexity() -> sc.Verdict:
+    r"""The same bound holds if the $g_i$ are not convex.
+
+    The paper does not say this. The witness shows that its hypothesis is needed.
+    """
+    return parameter_bound(1, convex=False)
+
+
+def local_square(K: sc.CertifiedSet, point: Any) -> Any:
+    """The least theta that would do at this point."""
+    gradient = K.gradient(point)
+    return gradient @ arb_mat(K.hessian(point).tolist()).solve(arb_mat(gradient[:, None].tolist())).entries()
+
+
+@sc.claim(**SOURCE, on={"lens": LENS, "exponential and quartic": CURVED}, given={"point": sc.interior_points()},
+          cases=10, expect="supported")  # fmt: skip
+def parameter_on_curved_sets(K: sc.CertifiedSet, point: Any) -> Any:
+    r"""On sets of two constraints, $\langle \nabla f, (\nabla^2 f)^{-1} \nabla f \rangle \le 2$ up to the boundary."""
+    return sc.at_most(local_square(K, point), K.theta)
+
+
+@sc.claim(**SOURCE, on={"wedge": sc.SublevelSet([x <= y, -x <= 2 * y], [x, y], [0, 1])},
+          given={"point": sc.interior_points()}, cases=3, expect="supported")  # fmt: skip
+def count_is_attained(K: sc.CertifiedSet, point: Any) -> Any:
+    r"""On a cone of $N$ independent linear constraints, $\vartheta = N$."""
+    return sc.equal(local_square(K, point), K.theta)

@@ -1,0 +1,102 @@
+"""The universal barrier, the logarithm of the polar's volume, has a definable gradient."""
+
+from typing import Any
+
+import mpmath
+import sympy as sp
+from hypothesis import strategies as st
+
+import smoothcheck as sc
+
+from ..further_sets import QUADRILATERAL, UNIVERSAL
+from ..limits import real
+from ..symbols import derived, reals, vector
+from .sublevel_sets import local_square
+
+VOLUMES: dict[str, Any] = {"paper": "chua-hien-2015", "label": "Theorem 5.1"}
+GRADIENT: dict[str, Any] = {"paper": "chua-hien-2015", "label": "Theorem 5.2"}
+# The rows of each polygon go round it in order.
+POLYGONS = {
+    "triangle": ([[1, 0], [0, 1], [-1, -1]], [0, 0, -1]),
+    "quadrilateral": QUADRILATERAL,
+    "pentagon": ([[1, 0], [1, 1], [0, 1], [-1, 0], [0, -1]], [0, 1, 0, -3, -2]),
+}
+
+
+@sc.claim(**VOLUMES, expect="not_checkable", rests_on="volumes_bring_in_logarithms")
+def volumes_are_definable() -> sc.Verdict:
+    r"""In a family of sets that is definable in $\mathbb{R}_{\mathrm{an}}^{\mathrm{alg}}$, the members of finite volume
+    form a set definable there too, and their volume is definable in $\mathbb{R}_{\mathrm{an}, \exp}$.
+
+    The paper quotes this from Kaiser.
+    """
+    return sc.not_checkable("it ranges over all families of an o-minimal structure, which no computation can")
+
+
+@sc.claim(**VOLUMES, given={"c": st.fractions("1/1000", "999/1000", max_denominator=1000)}, cases=4,
+          expect="supported", scope="one semialgebraic family, by quadrature at samples of its parameter")  # fmt: skip
+def volumes_bring_in_logarithms(c: Any) -> Any:
+    r"""The part of the unit square with $st \le c$ has the area $c - c \log c$.
+
+    The family is semialgebraic, and its volume is definable with $\exp$, as the theorem says. No smaller claim would
+    do: $\log$ is definable in no polynomially bounded structure.
+    """
+    c = real(c)
+    return sc.equal(mpmath.quad(lambda s: min(1, c / s), [0, c, mpmath.sqrt(c), 1]), c - c * mpmath.log(c))
+
+
+@sc.claim(**GRADIENT, expect="not_checkable", rests_on=[
+    "volumes_are_definable", "polygons_have_rational_gradients", "the_disc_has_a_rational_gradient"])  # fmt: skip
+def gradient_is_definable() -> sc.Verdict:
+    r"""If a proper closed convex set is definable in $\mathbb{R}_{\mathrm{an}}^{\mathrm{alg}}$, the gradient of its
+    universal barrier is definable in $\mathbb{R}_{\mathrm{an}, \exp}$."""
+    return sc.not_checkable("it ranges over all sets of an o-minimal structure; only single sets can be worked out")
+
+
+@sc.claim(**GRADIENT, on=POLYGONS, expect="proved", scope="this polygon, at every interior point",
+          rests_on="the polar of a polyhedron is the convex hull of its rows over their slacks")  # fmt: skip
+def polygons_have_rational_gradients(polygon: Any) -> sc.Verdict:
+    r"""The polar of a polygon about $x$ has an area $g$ that is rational in $x$, so $\nabla f = \nabla g / g$ is
+    rational and hence definable.
+
+    The area comes from the shoelace formula on the polar's corners, and $f$ from the library's triangulation.
+    """
+    d, (A, b) = derived(sc.UniversalPolytope(*polygon)), map(sp.Matrix, polygon)
+    slacks = A * d.variables - b
+    corners = [-A[i, :] / slack for i, slack in enumerate(slacks)]
+    area = sp.Add(*(sp.Matrix([corners[i - 1], corner]).det() for i, corner in enumerate(corners))) / 2
+    quotient = sp.Matrix([area.diff(v) / area for v in d.variables])
+    return sc.check(
+        [sc.equal(sp.exp(d.barrier), area), sc.equal(d.gradient, quotient)], assuming=[s > 0 for s in slacks]
+    )
+
+
+@sc.claim(**GRADIENT, expect="proved", scope="the unit disc, at every interior point, which a rotation moves to (r, 0)",
+          rests_on="an ellipse with half-axes a and b has the area pi a b")  # fmt: skip
+def the_disc_has_a_rational_gradient() -> sc.Verdict:
+    r"""The polar of the unit disc about $x$ is an ellipse of area $\pi (1 - \|x\|^2)^{-3/2}$, so
+    $\nabla f = 3x / (1 - \|x\|^2)$."""
+    r, y, length = reals("r"), vector("y", 2), reals("length", nonnegative=True)
+    # The largest <y, w - x> over the disc is |y| - <y, x>.
+    in_polar = length - r * y[0] <= 1
+    centre, major, minor_squared = r / (1 - r**2), 1 / (1 - r**2), 1 / (1 - r**2)
+    in_ellipse = (y[0] - centre) ** 2 / major**2 + y[1] ** 2 / minor_squared <= 1
+    barrier = sp.log(sp.pi * major) + sp.log(minor_squared) / 2
+    return sc.check(
+        [sp.Implies(in_polar, in_ellipse), sp.Implies(in_ellipse, in_polar), sp.Eq(barrier.diff(r), 3 * centre)],
+        assuming=[r**2 < 1, sp.Eq(length**2, y.dot(y))],
+    )
+
+
+OCTAHEDRON = sc.UniversalPolytope([[i, j, k] for i in (-1, 1) for j in (-1, 1) for k in (-1, 1)], [-1] * 8)
+
+
+@sc.claim(**GRADIENT, on={"quadrilateral": UNIVERSAL, "octahedron": OCTAHEDRON},
+          given={"point": sc.interior_points()}, cases=8, expect="supported")  # fmt: skip
+def parameter_is_at_most_the_dimension(K: sc.CertifiedSet, point: Any) -> Any:
+    r"""The universal barrier has a finite parameter, as the theorem's use requires: at most the dimension, however
+    many facets there are.
+
+    The paper says only that it is finite. This bound is Lee and Yue's.
+    """
+    return sc.at_most(local_square(K, point), K.theta)
