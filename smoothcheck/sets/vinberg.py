@@ -61,11 +61,11 @@ class VinbergCone(SlackCone):
     def _decompose(self, ar: Floating, z: Array, mu: Scalar) -> Smoothing:
         """Given a, the two blocks part, and one equation fixes each. A last equation fixes a; mu may be 0."""
         square, size = mu * mu, ar.norm(z) + mu
-        blocks = [_Block.at(ar, *z[block], square, size, size) for block in _BLOCKS]
+        blocks = [_Block.at(ar, z[block], square, size, size) for block in _BLOCKS]
 
         def equation(a: Scalar) -> Terms:
             for k, block in enumerate(_BLOCKS):
-                blocks[k] = _Block.at(ar, *z[block], square, a, blocks[k].weight or size)
+                blocks[k] = _Block.at(ar, z[block], square, a, blocks[k].weight or size)
             pulls = [(-part.weight * part.tilt**2 / 2, a * part.stiffness) for part in blocks]
             return (a, a), (-square / a, square / a), (-z[0], 0), *pulls
 
@@ -98,7 +98,10 @@ class _Block(NamedTuple):
     """Their derivative in the target."""
 
     @classmethod
-    def at(cls, ar: Floating, off: Scalar, end: Scalar, square: Scalar, a: Scalar, guess: Scalar) -> "_Block":
+    def at(cls, ar: Floating, target: Array, square: Scalar, a: Scalar, guess: Scalar) -> "_Block":
+        off, end = target
+        free = end - off * off / (2 * a)
+
         def equation(weight: Scalar) -> Terms:
             needed, slack = a * (off / (a + weight)) ** 2 / 2, square / weight
             slope = 2 * needed * weight / (a + weight)
@@ -107,7 +110,6 @@ class _Block(NamedTuple):
             # At a kink `needed` all but cancels `end`, and only its change with the weight matters.
             return (weight, weight), (-slack, slack), (needed * weight * (2 * a + weight) / (a * a), slope), (free, 0)
 
-        free = end - off * off / (2 * a)
         if not square and free >= 0:
             return cls(ar.number(0), off / a, free, ar.number(0), ar.zeros(2), ar.eye(2))
         weight = positive_crossing(ar, equation, guess)

@@ -56,7 +56,7 @@ def _(K: ExponentialCone) -> list[Stratum]:
     y_rays = {"curved": (-1, -1, 1), "back": (0, 1, 0), "up": (0, 0, 1)}
 
     def build(x: str, y: str, choose: Chooser) -> Array:
-        def combine(rays: dict[str, tuple[int, ...]], names: str) -> Array:
+        def combine(rays: dict[str, tuple[int, int, int]], names: str) -> Array:
             return sum((choose.positive() * np.array(rays[name], dtype=object) for name in names.split()), ZERO)
 
         return np.array([combine(x_rays, x) + np.full(3, ZERO), combine(y_rays, y) + np.full(3, ZERO)])

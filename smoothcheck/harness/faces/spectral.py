@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ...arithmetic.exact import Array
+from ...arithmetic.exact import Array, Scalar
 from ...sets.hermitian import HermitianPSDCone
 from ...sets.matrix_norm import OperatorNormCone
 from ...sets.orthant import Orthant
@@ -78,7 +78,7 @@ def _(K: PSDCone | HermitianPSDCone) -> list[Stratum]:
 def _by_clipping(rank: int, place: Callable[[Chooser, Array], Array]) -> list[Stratum]:
     """Norm cones: `level` magnitudes of x equal its height, and y is nonzero on `pressed` of those."""
 
-    def pair(choose: Chooser, x: list, pressure: list, slack: object = ZERO) -> Array:
+    def pair(choose: Chooser, x: list, pressure: list, slack: Scalar = ZERO) -> Array:
         y = [sum(pressure, slack), *(-value for value in pressure), *[ZERO] * (rank - len(pressure))]
         spectrum = np.array([x, y], dtype=object)
         return np.column_stack([spectrum[:, 0], place(choose, spectrum[:, 1:])])

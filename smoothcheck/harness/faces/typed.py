@@ -61,7 +61,7 @@ def _(K: HyperbolicityCone) -> list[Stratum]:
     if K._holds_line() or len(kinds) == 2:
         return []
     kinds += [("origin", True, centre, 0, False)]
-    return [Stratum(name, kink, partial(on_cone, *rest)) for name, kink, *rest in kinds]
+    return [Stratum(name, kink, partial(on_cone, face, count, kept)) for name, kink, face, count, kept in kinds]
 
 
 def _pair(face: Face, pressed: int, choose: Chooser) -> Array:
