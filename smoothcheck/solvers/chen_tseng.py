@@ -83,9 +83,7 @@ def chen_tseng(
         yield State(here.z, mu, details)
         recent.append(mu)
         if len(recent) > _PATIENCE and mu > (1 - _LEAST_PROGRESS) * recent[0]:
-            raise Stop(
-                SolveStatus.STALLED, "mu has stopped falling: there may be no solution, or F may not be monotone"
-            )
+            raise Stop(SolveStatus.STALLED, "mu has stopped falling: there may be no solution")
         if mu <= here.floor:
             raise Stop(SolveStatus.STALLED, "mu has fallen below the rounding error; tol may need more digits")
 

@@ -158,7 +158,7 @@ def test_a_problem_without_a_solution_ends_promptly(problem, smoothing):
 
 
 def test_a_run_ends_when_mu_stops_falling(shared):
-    found = solve(sc.read(shared / "sdplib" / "infd1.dat-s"), psi="1/2", smoothing="chks")
+    found = solve(sc.read(shared / "data" / "sdplib" / "infd1.dat-s"), psi="1/2", smoothing="chks")
     assert found.status == "stalled"
     assert found.iterations < 100
 
