@@ -140,10 +140,13 @@ def _export(ar: Floating, values: Array, digits: int | None) -> Any:
 
 
 def _call(ar: Floating, g: Function, value: Scalar) -> Scalar:
-    if not callable(g):
-        raise InputError(f"g must be a function of one number, such as mpmath.exp, not {g!r}")
-    with mpmath.workprec(ar.bits):
-        result = g(to_mpf(value, ar.bits))
+    try:
+        with mpmath.workprec(ar.bits):
+            result = g(to_mpf(value, ar.bits))
+    except TypeError as error:
+        raise InputError(f"g must be a function of one mpf, such as mpmath.exp, not {g!r}") from error
+    except ZeroDivisionError as error:
+        raise InputError(f"g divides by zero at the eigenvalue {float(value):.8g}") from error
     if isinstance(result, float) and ar.bits > 53 and not result.is_integer():
         raise InputError("g returned a float, which has too few digits; write it with mpmath's functions")
     return ar.number(rational(result, f"g({float(value):.8g})"))

@@ -97,6 +97,8 @@ def test_hermitian_coordinates():
         (lambda V: V.product([1, 2, 3], [1, 2]), "y must be a flat vector of length 3"),
         (lambda V: V.loewner(math.exp, [1, 2, 3], digits=30), "too few digits"),
         (lambda V: V.loewner(mpmath.sqrt, [1, 2, 3]), "must be a real"),
+        (lambda V: V.loewner(np.exp, [1, 2, 3]), "such as mpmath.exp"),
+        (lambda V: V.loewner(lambda value: 1 / value, [5, 3, 4]), "zero at the eigenvalue 0"),
         (lambda V: V.loewner("exp", [1, 2, 3]), "must be a function"),
     ],
 )
