@@ -1,0 +1,1 @@
+"""Open questions that the papers raise. These explorations are evidence, and no more."""
