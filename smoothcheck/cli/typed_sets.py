@@ -15,15 +15,12 @@ from ..calculus.parser import Parser
 from ..errors import InputError
 from ..harness.check import find_example
 from ..harness.conjecture import Conjecture
+from ..problems.named_sets import FAMILIES
 from ..sets.barrier_set import BarrierSet
 from ..sets.base import ConvexSet
 
 MAX_SIZE = 100
-_FAMILIES = (
-    "BarrierSet", "Box", "ExponentialCone", "Free", "HermitianPSDCone", "HyperbolicityCone", "InfinityNormCone",
-    "NuclearNormCone", "OneNormCone", "OperatorNormCone", "Orthant", "PSDCone", "Polyhedron", "PowerCone", "Product",
-    "SecondOrderCone", "SublevelSet", "UniversalPolytope", "VinbergCone",
-)  # fmt: skip
+_FAMILIES = (*FAMILIES, "BarrierSet", "HyperbolicityCone", "SublevelSet", "UniversalPolytope")
 _WORDS = {"True": True, "False": False, "None": None, "inf": float("inf")}
 
 

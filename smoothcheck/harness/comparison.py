@@ -58,7 +58,7 @@ class Comparison(Assertion):
         left, right = (_enclose_side(side, digits) for side in (left, right))
         excess = left - right if exact is None else elementwise(ball, exact)
         if not all(entry.is_finite() for entry in excess):
-            return Outcome(None, "a side is NaN or unbounded")
+            return Outcome(None, "a side is NaN or unbounded (so is x**2 for a ball that holds 0: write x * x)")
         size = max(ball_norm(midpoints(side)).mid() for side in (left, right))
         worst = max(range(len(excess)), key=lambda k: self._nearness(excess[k], left[k], right[k]))
         pair = f"{_show(left[worst])} against {_show(right[worst])}"

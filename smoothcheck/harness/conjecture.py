@@ -9,7 +9,7 @@ from sympy.logic.boolalg import Boolean
 
 from ..calculus.compile import read_expression
 from ..calculus.domain import conditions
-from ..calculus.formula import Point, atoms, conjunction, read_formula, truth_at
+from ..calculus.formula import Atom, Point, conjunction, conjuncts, read_formula, truth_at
 from ..errors import InputError
 from .comparison import Comparison
 from .verdict import Status, Verdict
@@ -68,9 +68,9 @@ class Conjecture:
         return self.admits(point) and truth_at(self.goal, point) is False
 
     def refutation(self, point: Point, scope: str) -> Verdict:
-        failing = next((atom for atom in atoms(self.goal) if atom.at(point) is False), None)
-        reason = "the relation is false"
-        if failing is not None:
+        failing = next(part for part in conjuncts(self.goal) if truth_at(part, point) is False)
+        reason = "certified violation: the relation is false at the witness"
+        if isinstance(failing, Atom):
             value = failing.enclose(point, 2048)
             difference = "0" if value.contains(0) else mpmath.nstr(mpmath.mpf(value.mid()), 8)
             reason = f"certified violation: the left side minus the right is {difference}"

@@ -1,19 +1,19 @@
 """A set written as text, such as `Product(Orthant(3), PSDCone(2))`. The text is parsed and never evaluated."""
 
 import ast
-import importlib
 import inspect
 from typing import Any
+
+import smoothcheck
 
 from ..errors import InputError
 from ..sets.base import ConvexSet
 
-_MODULES = {
-    "Box": "box", "ExponentialCone": "exponential", "Free": "box", "HermitianPSDCone": "hermitian",
-    "InfinityNormCone": "vector_norm", "NuclearNormCone": "matrix_norm", "OneNormCone": "vector_norm",
-    "OperatorNormCone": "matrix_norm", "Orthant": "orthant", "PSDCone": "semidefinite", "Polyhedron": "polyhedron",
-    "PowerCone": "power", "Product": "product", "SecondOrderCone": "second_order",
-}  # fmt: skip
+FAMILIES = (
+    "Box", "ExponentialCone", "Free", "HermitianPSDCone", "InfinityNormCone", "NuclearNormCone", "OneNormCone",
+    "OperatorNormCone", "Orthant", "PSDCone", "Polyhedron", "PowerCone", "Product", "SecondOrderCone", "VinbergCone",
+)  # fmt: skip
+"""Those that are given by numbers alone."""
 _LONGEST = 1_000_000
 
 
@@ -36,11 +36,11 @@ def _build(node: ast.expr, room: int) -> ConvexSet:
         case ast.Call(func=ast.Attribute(value=primal, attr="dual"), args=[], keywords=[]):
             return _build(primal, room).dual()
         case ast.Call(func=ast.Name(id=name) | ast.Attribute(value=ast.Name(id="sc"), attr=name)):
-            if name not in _MODULES:
-                raise InputError(f"no cone is named {name[:40]!r}; choose from {', '.join(_MODULES)}")
+            if name not in FAMILIES:
+                raise InputError(f"no cone is named {name[:40]!r}; choose from {', '.join(FAMILIES)}")
         case _:
             raise SyntaxError
-    family = getattr(importlib.import_module(f"..sets.{_MODULES[name]}", __package__), name)
+    family = getattr(smoothcheck, name)
     if name == "Product" and not node.keywords:
         factors = []
         for factor in node.args:
@@ -61,4 +61,6 @@ def _literal(node: ast.expr) -> Any:
             return [_literal(entry) for entry in entries]
         case ast.Name(id="inf") | ast.UnaryOp(op=ast.USub(), operand=ast.Name(id="inf")):
             return ast.unparse(node)
+        case ast.BinOp(left=numerator, op=ast.Div(), right=denominator):
+            return f"{ast.literal_eval(numerator)}/{ast.literal_eval(denominator)}"
     return ast.literal_eval(node)

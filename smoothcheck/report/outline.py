@@ -66,17 +66,13 @@ class Block:
 
     id: str
     anchor: str
+    title: str
     lines: list[Line] = field(default_factory=list)
 
     @property
     def entry(self) -> Entry:
         """Any one of its entries, for the fields that they share."""
         return self.lines[0].entry
-
-    @property
-    def title(self) -> str:
-        words = self.id.rpartition(".")[2].replace("_", " ").strip()
-        return words[:1].upper() + words[1:]
 
     @property
     def source(self) -> str:
@@ -123,10 +119,11 @@ class Outline:
         self.document = document
         self._anchors: set[str] = set()
         self._blocks: dict[str, Block] = {}
+        spellings = _proper_names(document["claims"])
         for entry in document["claims"]:
-            if entry["claim"] not in self._blocks:
-                self._blocks[entry["claim"]] = Block(entry["claim"], self._anchor(entry["claim"]))
-            self._blocks[entry["claim"]].lines.append(Line(entry))
+            if (name := entry["claim"]) not in self._blocks:
+                self._blocks[name] = Block(name, self._anchor(name), _title(name, spellings))
+            self._blocks[name].lines.append(Line(entry))
 
         grouped: dict[str, list[Block]] = {}
         for block in sorted(self._blocks.values(), key=lambda block: not block.entry["paper"]):
@@ -162,6 +159,18 @@ class Outline:
 def count(blocks: Iterable[Block]) -> dict[Status, int]:
     found = Counter(line.entry["status"] for block in blocks for line in block.lines)
     return {status: found[status] for status in Status if found[status]}
+
+
+def _proper_names(entries: Iterable[Entry]) -> dict[str, str]:
+    """The words that the claims' prose always capitalises, even inside a sentence."""
+    text = " ".join(paragraph for entry in entries for paragraph in (entry["statement"], *entry["remarks"]))
+    words = set(re.findall(r"(?<=[a-z,][ -])[A-Za-z]{3,}", re.sub(r"\$.*?\$", "x", text)))
+    return {word.lower(): word for word in sorted(words) if word.lower() not in words}
+
+
+def _title(name: str, spellings: dict[str, str]) -> str:
+    title = " ".join(spellings.get(word, word) for word in name.rpartition(".")[2].split("_")).strip()
+    return title[:1].upper() + title[1:]
 
 
 def _section_name(entry: Entry) -> str:

@@ -60,7 +60,8 @@ class DualCone(ConvexSet):
         return self._primal._inside(ar, x)
 
     def _enclose_minimiser(self, ar: Balls, s: Array) -> Array:
-        """A Newton decrement d < 1 at x proves that there is one, within d / (1 - d) in the local norm."""
+        """For a self-concordant barrier, a Newton decrement d < 1 at x proves that there is one, within d / (1 - d)
+        in the local norm. For any other, Krawczyk's test does: a Newton-like map sends the box into itself."""
         floating = Multiprecision(ar.bits)
         with floating.active():
             x = self._primal._inside(ar, midpoints(ar.array(self._primal_point(floating, floating.array(s)))))
@@ -70,7 +71,13 @@ class DualCone(ConvexSet):
         if not decrement < 0.5:
             raise PrecisionError("the minimiser of the conjugate barrier could not be enclosed")
         radii = 2 * decrement * ar.sqrt(np.diagonal(inverse))
-        return self._primal._inside(ar, np.array([widen(*pair) for pair in zip(x, radii, strict=True)]))
+        box = self._primal._inside(ar, np.array([widen(*pair) for pair in zip(x, radii, strict=True)]))
+        if not self._primal._self_concordant:
+            guess = midpoints(inverse)
+            image = (ar.eye(self.dim) - guess @ self._primal._hessian(ar, box)) @ (box - x) - guess @ residual
+            if not all(shift.abs_upper() <= entry.rad() for shift, entry in zip(image, box, strict=True)):
+                raise PrecisionError("the minimiser of the conjugate barrier could not be enclosed")
+        return box
 
     def _is_interior(self, ar: Arithmetic, x: Array) -> bool:
         try:

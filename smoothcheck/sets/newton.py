@@ -7,6 +7,7 @@ from functools import lru_cache
 import flint
 import numpy as np
 
+from ..arithmetic.balls import Balls
 from ..arithmetic.base import Floating
 from ..arithmetic.exact import Array, Scalar, binary_exponent, rational
 from ..arithmetic.multiprecision import Multiprecision
@@ -90,9 +91,14 @@ def _step_length(
 
 
 def _refuse_nonconvex(K: ConvexSet, ar: Floating, x: Array) -> None:
-    hessian = K._hessian(ar, x)
-    if ar.is_finite(hessian) and ar.eigh(hessian)[0][0] < -ar.sqrt(ar.eps) * ar.norm(hessian):
-        raise InputError(f"the barrier is not convex at x = {show(x)}, so it defines no smoothing map")
+    """Only where balls confirm it: beside the boundary, rounding alone can make a Hessian indefinite."""
+    if not ar.is_finite(hessian := K._hessian(ar, x)):
+        return
+    balls, direction = Balls(2 * ar.bits), ar.eigh(hessian)[1][:, 0]
+    with balls.active():
+        h = balls.array(direction)
+        if h @ K._hessian(balls, balls.array(x)) @ h < 0:
+            raise InputError(f"the barrier is not convex at x = {show(x)}, so it defines no smoothing map")
 
 
 def follow_path(K: ConvexSet, ar: Floating, z: Array, mu: Scalar) -> Smoothing:

@@ -21,15 +21,25 @@ def backtrack(
 
     `attempt` gives a length's trial and its merit, which is NaN where F is not defined.
     """
-    length = ar.number(1)
-    while length > _SHORTEST:
+    for length in step_lengths(ar, factor):
         trial, merit = attempt(length)
         if merit <= allowed(length):
             return trial, length
+    raise no_step(defined=ar.is_finite(merit))
+
+
+def step_lengths(ar: Floating, factor: Scalar) -> Iterator[Scalar]:
+    length = ar.number(1)
+    while length > _SHORTEST:
+        yield length
         length *= factor
-    if not ar.is_finite(merit):
-        raise Stop(SolveStatus.NOT_FINITE, "F returns NaN or infinity along the whole Newton step")
-    raise Stop(
+
+
+def no_step(defined: bool) -> Stop:
+    """Why a run ends when no length is accepted. `defined` is whether F was finite at the shortest."""
+    if not defined:
+        return Stop(SolveStatus.NOT_FINITE, "F returns NaN or infinity along the whole Newton step")
+    return Stop(
         SolveStatus.STALLED,
         "no step lowers the merit function: F may not be monotone, its Jacobian may be wrong, "
         "there may be no solution, or tol may need more digits",

@@ -15,6 +15,7 @@ from ..errors import PrecisionError
 from ..problems.variational import LCP, VI, Map
 from ..sets.base import ConvexSet
 from ..sets.smoothing import Smoothing
+from .line_search import no_step, step_lengths
 from .solution import SolveStatus, Stop
 
 
@@ -106,16 +107,8 @@ class NaturalMap:
         self, start: Point, step: tuple[Array, Array], factor: Scalar, accept: Callable[[Point, Scalar], bool]
     ) -> tuple[Point, Scalar]:
         """The longest of the steps 1, factor, factor^2, ... whose end is accepted, and its length."""
-        length, defined = self.ar.number(1), True
-        while length > 2.0**-40:
+        for length in step_lengths(self.ar, factor):
             trial = self.point(start.x + length * step[0], start.y + length * step[1])
-            if (defined := self.is_finite(trial)) and accept(trial, length):
+            if self.is_finite(trial) and accept(trial, length):
                 return trial, length
-            length *= factor
-        if not defined:
-            raise Stop(SolveStatus.NOT_FINITE, "F returns NaN or infinity along the whole Newton step")
-        raise Stop(
-            SolveStatus.STALLED,
-            "no step lowers the merit function: F may not be monotone, its Jacobian may be wrong, "
-            "there may be no solution, or tol may need more digits",
-        )
+        raise no_step(defined=self.is_finite(trial))

@@ -78,3 +78,7 @@ def test_what_is_not_a_relation_is_refused(relation):
 def test_a_verdict_has_no_truth_value():
     with pytest.raises(TypeError, match="neither true nor false"):
         bool(sc.check(x**2 >= -(y**2)))
+
+
+def test_a_false_implication_does_not_blame_one_of_its_parts():
+    assert "left side" not in sc.check(sp.Equivalent(x > 0, x >= 0)).reason

@@ -157,3 +157,7 @@ def test_other_text_is_refused_and_never_run(text, words, capsys):
     with pytest.raises(sc.InputError, match=words):
         read_named_set(text, 3)
     assert not capsys.readouterr().out
+
+
+def test_a_cone_may_be_written_with_fractions():
+    assert read_named_set("PowerCone([1/4, 3/4])", 3) == sc.PowerCone(["1/4", "3/4"])

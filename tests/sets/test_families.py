@@ -170,3 +170,17 @@ sc.JordanAlgebra(sc.PSDCone(2)).peirce([1, 2, 3])
 print(*{"sympy", "z3", "hypothesis", "matplotlib"} & set(sys.modules))
 """
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout == "\n"
+
+
+def test_rounding_in_a_hessian_is_not_taken_for_concavity():
+    t, u, v = sp.symbols("t u v")
+    K = sc.BarrierSet(-sp.log(sp.expand((t**2 - u**2 - v**2) * (t - v))), [t, u, v], [3, 1, 1])
+    assert K.project([0, 0, 2]) == pytest.approx([1, 0, 1])
+    assert K.project_jacobian([0, 0, 2])[1, 1] == pytest.approx(1 / 2)
+
+
+def test_the_conjugate_of_a_barrier_that_is_not_self_concordant_is_enclosed():
+    u = sp.Symbol("u")
+    gradient = sc.CertifiedSet(sc.BarrierSet(-sp.log(u) / 4, [u], [1]).dual(), 30).gradient([3])
+    assert (12 * gradient[0] + 1).contains(0)
+    assert gradient[0].rad() < 1e-30
