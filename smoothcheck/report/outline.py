@@ -125,6 +125,10 @@ class Outline:
                 self._blocks[name] = Block(name, self._anchor(name), _title(name, spellings))
             self._blocks[name].lines.append(Line(entry))
 
+        titles = Counter(block.title for block in self._blocks.values())
+        for block in self._blocks.values():
+            block.title += f" ({block.id.rpartition('.')[0].replace('_', ' ')})" if titles[block.title] > 1 else ""
+
         grouped: dict[str, list[Block]] = {}
         for block in sorted(self._blocks.values(), key=lambda block: not block.entry["paper"]):
             grouped.setdefault(_section_name(block.entry), []).append(block)
@@ -135,6 +139,7 @@ class Outline:
         self.blocks = [block for section in self.sections for block in section.blocks]
         self.counts = count(self.blocks)
         self.surprises = [(block, line) for block in self.blocks for line in block.lines if line.surprise]
+        self.has_findings = any(block.entry["erratum"] and Status.REFUTED in block.counts for block in self.blocks)
 
     def errata(self, kind: str) -> list[Block]:
         """Only what this run refuted is a finding."""

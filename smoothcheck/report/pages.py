@@ -22,6 +22,10 @@ _CAVEAT = (
     "Each of these is false in the text checked. That text was converted from PDF by machine, "
     "so a slip may be the conversion's and not the authors'."
 )
+_VARIANTS = (
+    "Only the findings are faults in the text. Any other refuted claim is a variant that is expected to fail: "
+    "a hypothesis dropped, a constant tightened, or a question left open."
+)
 
 
 def write_report(document: Document, folder: Path) -> None:
@@ -73,4 +77,5 @@ def _render(template: str, filters: dict[str, Any], **values: Any) -> str:
         lstrip_blocks=True,
     )
     environment.filters |= filters
-    return environment.get_template(template).render(values, meanings=MEANINGS, findings=_FINDINGS, caveat=_CAVEAT)
+    environment.globals |= {"meanings": MEANINGS, "findings": _FINDINGS, "caveat": _CAVEAT, "variants": _VARIANTS}
+    return environment.get_template(template).render(values)

@@ -17,6 +17,7 @@ _MATH_ATTRIBUTES = frozenset(
     "mathvariant stretchy fence form accent width minsize maxsize linethickness displaystyle scriptlevel "  # noqa: SIM905
     "lspace rspace movablelimits columnalign".split()
 )
+_BREAKS = frozenset("=<>≤≥+\N{MINUS SIGN}⊆→")
 # What can open markup inside a line. An underscore cannot between two letters or digits.
 _MARKDOWN_SIGNS = re.compile(r"[\\`*\[\]|~#!]|(?<![^\W_])_|_(?![^\W_])")
 _LINK_OR_DOLLAR = re.compile(r"(\S*(?:://|www\.|@|\$)\S*)", re.IGNORECASE)
@@ -38,9 +39,22 @@ def html_prose(text: str) -> Markup:
 
 def _mathml(latex: str) -> Markup:
     try:
-        return Markup('<span class="math">{}</span>').format(_serialise(convert_to_element(latex)))
+        (row,) = convert_to_element(latex)
+        pieces = [Markup().join(map(_serialise, piece)) for piece in _breakable(list(row))]
     except Exception:  # The converter's many errors share no base class.
         return Markup("<code>{}</code>").format(latex)
+    return Markup().join(map(Markup('<span class="math"><math>{}</math></span>').format, pieces))
+
+
+def _breakable(row: list[Element]) -> Iterator[list[Element]]:
+    """Browsers do not wrap a formula, so it is cut after each relation and binary sign."""
+    start = 0
+    for place, element in enumerate(row[:-1]):
+        if place > start and element.tag == "mo" and html.unescape(element.text or "") in _BREAKS:
+            element.set("form", "infix")
+            yield row[start : place + 1]
+            start = place + 1
+    yield row[start:]
 
 
 def _serialise(element: Element) -> Markup:
