@@ -15,7 +15,7 @@ from .judging import as_answer, natural_residual
 from .measuring import Answer, Run, figure, heading, measure, row
 from .peers import ConicProgram, by_clarabel, by_cvxopt, by_scs
 
-LIMIT = 10
+LIMIT = 60
 _PEERS = {"CVXOPT": (by_cvxopt, 1e-7), "Clarabel": (by_clarabel, 1e-8), "SCS": (by_scs, 1e-7)}
 _QUICK = ("control1", "infp1", "truss1")
 

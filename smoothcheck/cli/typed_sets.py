@@ -105,11 +105,7 @@ def _barrier_set(f: sp.Expr, variables: str | None, interior: str | None) -> Bar
         raise InputError(f"a barrier needs at least one variable, and {f} has none")
     symbols = _entries(variables) if variables else sorted(f.free_symbols, key=_natural_order)
     if interior is None:
-        strict = [sp.Gt(need.lhs, 0, evaluate=False) if need.rel_op == ">=" else need for need in conditions(f)]
-        conjecture = Conjecture(sp.true, strict)
-        if (point := find_example(conjecture)[0]) is None or not all(value.is_Rational for value in point):
-            raise InputError("no point was found at which the barrier is defined; give one with --interior")
-        values = conjecture.named(point)
+        values = _find_interior(f)
         return BarrierSet(f, symbols, [values.get(str(symbol), 0) for symbol in symbols])
     if "=" in interior:
         parser = Parser(interior)
@@ -121,6 +117,16 @@ def _barrier_set(f: sp.Expr, variables: str | None, interior: str | None) -> Bar
     if len(entries) != len(symbols):
         raise InputError(f"--interior needs one number for each of {', '.join(map(str, symbols))}")
     return BarrierSet(f, symbols, [_exact(entry, "--interior") for entry in entries])
+
+
+def _find_interior(f: sp.Expr) -> dict[str, Any]:
+    """Where it can be, each denominator is positive: 1/(1 - x) is a barrier for x < 1."""
+    for strict in ((">=", "!="), (">=",)):
+        needs = [sp.Gt(need.lhs, 0, evaluate=False) if need.rel_op in strict else need for need in conditions(f)]
+        conjecture = Conjecture(sp.true, needs)
+        if (point := find_example(conjecture)[0]) is not None and all(value.is_Rational for value in point):
+            return conjecture.named(point)
+    raise InputError("no point was found at which the barrier is defined; give one with --interior")
 
 
 def _entries(text: str) -> list[sp.Expr]:

@@ -42,6 +42,10 @@ def test_a_barrier_with_its_point(variables, interior):
     assert read_set("-ln(t^2 - x^2)", variables, interior) == sc.BarrierSet(-sp.log(t**2 - x**2), [t, x], [2, 1])
 
 
+def test_a_denominator_is_taken_to_be_positive():
+    assert read_set("-ln(x) + 1/(1 - x)").project([3]) == pytest.approx([1])
+
+
 WORDS = [
     "Orthant",
     "Product",

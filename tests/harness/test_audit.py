@@ -89,10 +89,11 @@ def test_a_theta_that_is_too_small_is_refuted_with_its_bound():
     assert ask("theta", LORENTZ, [1, 0, 0], 3).status == "proved"
 
 
-def test_a_barrier_may_have_no_theta():
-    verdict = ask("theta", 1 / x, [1])
+@pytest.mark.parametrize("f", [1 / x, sp.exp(x), 2 * x], ids=str)
+def test_a_function_may_have_no_theta(f):
+    verdict = ask("theta", f, [1])
     assert (verdict.status, verdict.value) == ("refuted", None)
-    assert ask("lipschitz_in_mu", 1 / x, [1]).status == "undecided"
+    assert ask("lipschitz_in_mu", f, [1]).status == "undecided"
 
 
 @pytest.mark.parametrize("weight", [sp.Rational(1, 4), 1 - sp.Rational(1, 10**30)])

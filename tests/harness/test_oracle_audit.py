@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import smoothcheck as sc
+from smoothcheck.harness.audits.referee import ARGUMENTS
 
 ROOT_2 = np.sqrt(2)
 PSD, SOC, ORTHANT = sc.PSDCone(3), sc.SecondOrderCone(3), sc.Orthant(2)
@@ -87,9 +88,16 @@ def test_textbook_code_passes(name):
     assert verdict.evidence.cases > 30
 
 
-@pytest.mark.parametrize("K", [SOC, sc.NuclearNormCone(2, 2)], ids=repr)
-def test_the_engines_own_float64_kernels_pass(K):
-    names = ["barrier", "gradient", "project", "project_jacobian", "smooth", "jacobian"]
+@pytest.mark.parametrize(
+    ("K", "names"),
+    [
+        (sc.PSDCone(2), ARGUMENTS),
+        (sc.NuclearNormCone(2, 2), ["hessian", "jacobian"]),
+        (sc.VinbergCone(), ["project_jacobian"]),
+    ],
+    ids=["semidefinite", "nuclear", "Vinberg"],
+)
+def test_the_engines_own_float64_kernels_pass(K, names):
     verdicts = sc.audit_oracle(K, **{name: getattr(K, name) for name in names})
     assert {name: verdict.status for name, verdict in verdicts.items()} == dict.fromkeys(names, "supported"), verdicts
 

@@ -87,7 +87,7 @@ def _samples(K: ConvexSet, points: Sequence[tuple[Array, str]], rng: random.Rand
     if K._is_cone:
         yield from ((z - points[0][0], "polar cone") for z in _above(K, points[0][0], digits=4))
     for region in (NEAR, CORNER):
-        candidates = [x for x, name in points if name == region and max(abs(x)) < 1000]
+        candidates = [x for x, name in points if name == region]
         for x in rng.sample(candidates, min(len(candidates), _SAMPLES_PER_REGION * effort)):
             yield from ((z, f"over a point {region}") for z in _above(K, x, digits=4))
 
@@ -100,7 +100,7 @@ def _above(K: ConvexSet, x: Array, digits: int) -> list[Array]:
         return []
     if not np.any(gradient):
         return []
-    return [rationals(rounded(elementwise(fraction, x + gradient / max(abs(gradient))), digits))]
+    return [rationals(rounded(elementwise(fraction, x + gradient * max(1, *abs(x)) / max(abs(gradient))), digits))]
 
 
 def _compare(K: ConvexSet, known: Mapping[str, Any], case: Case) -> Outcome | None:

@@ -14,6 +14,7 @@ from ...arithmetic.multiprecision import Multiprecision
 from ...errors import PrecisionError
 from ...sets.base import ConvexSet
 from ..cases import Case
+from ..comparison import log10
 from .findings import rounded
 
 Proposal = tuple[float, Case]
@@ -21,6 +22,7 @@ Proposal = tuple[float, Case]
 
 _POWER_STEPS = 12
 _LARGEST = 1e50
+_LARGEST_LOGARITHM = 600
 
 
 class LocalModel:
@@ -30,10 +32,13 @@ class LocalModel:
         with ar.active():
             self._hessian = ar.array(K._hessian(ar, ar.array(x)))
             values, self._axes = ar.eigh(self._hessian)
-            floor = max(abs(values)) / ar.number(2) ** (ar.bits // 2) or ar.number(1)
+            largest = max(abs(values)) or ar.number(1)
+            if not abs(ar.log(largest)) < _LARGEST_LOGARITHM:
+                raise PrecisionError("the Hessian is too large or too small for a witness to be written down")
+            floor = largest / ar.number(2) ** (ar.bits // 2)
             self._curved = np.array([abs(value) > floor for value in values])
             self._lengths = 1 / ar.sqrt(np.maximum(abs(values), floor))
-            self._least = float(values[0] / max(*abs(values), floor))
+            self._least = float(values[0] / largest)
             self._basis = self._axes * self._lengths
             self._gradient = _floats(K._gradient(ar, ar.array(x)) @ self._basis)
             self._log_lengths = _floats(ar.log(self._lengths)) / np.log(10)
@@ -67,13 +72,12 @@ class LocalModel:
         """The point at a step whose length is measured in the Hessian's norm."""
         with self._ar.active():
             moved = self._ar.array(self.x) + self._basis @ self._ar.array(step * self._curved)
-        return rationals(rounded(elementwise(fraction, moved), 3, fraction(min(self._lengths))))
+        return rationals(rounded(elementwise(fraction, moved), 3, fraction(min(1, *self._lengths))))
 
     def _resonances(self) -> list[tuple[Any, Array]]:
         """Both bounds peak where mu^2 times an eigenvalue is 1. With each such mu, mu Dp in this basis."""
         lengths = dict.fromkeys(rounded(fraction(length), 4) for length in self._lengths[self._curved]) or [1]
-        logarithms = [(mu, np.log10(float(mu)) if 1e-300 < mu < 1e300 else 0.0) for mu in lengths]
-        return [(mu, 0.5 / np.cosh(np.log(10) * np.clip(log - self._log_lengths, -99, 99))) for mu, log in logarithms]
+        return [(mu, 0.5 / np.cosh(np.log(10) * np.clip(log10(mu) - self._log_lengths, -99, 99))) for mu in lengths]
 
     @cached_property
     def _third(self) -> Array:

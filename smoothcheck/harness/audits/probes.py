@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Iterator
+from itertools import takewhile
 
 import flint
 import numpy as np
@@ -16,12 +17,20 @@ CENTRAL, NEAR, CORNER, FAR = "central", "near the boundary", "towards a corner",
 _TEN = flint.fmpq(10)
 _DECADES = (1, 2, 4, 8, 12)
 _OBLIQUE_RAYS = 6
+_ENDLESS = 10**4
 
 
 def is_interior(K: ConvexSet, x: Array) -> bool:
     ar = Balls(256 + 4 * height(x))
     with ar.active():
         return K._is_interior(ar, ar.array(x))
+
+
+def _is_defined(K: ConvexSet, x: Array) -> bool:
+    """Whether x is in the barrier's domain, in whichever of its components."""
+    ar = Balls(256 + 4 * height(x))
+    with ar.active():
+        return K._stays_inside(ar, ar.array(x), ar.array(x))
 
 
 def probe(K: ConvexSet, rng: random.Random, effort: int) -> Iterator[tuple[Array, str]]:
@@ -53,10 +62,13 @@ def _along(K: ConvexSet, start: Array, direction: Array) -> Iterator[tuple[Array
     def inside(length: flint.fmpq) -> bool:
         return is_interior(K, start + length * direction)
 
-    if inside(_TEN ** _DECADES[-1]):
+    reached = list(takewhile(inside, (_TEN**decade for decade in _DECADES)))
+    if reached and reached[-1] >= _ENDLESS:
         yield from ((start + length * direction, CENTRAL) for length in (ONE / 2, ONE, 3 * ONE))
-        yield from ((start + _TEN**decade * direction, FAR) for decade in _DECADES)
-        return
+        yield from ((start + length * direction, FAR) for length in reached)
+        # Far along an asymptote a point may be inside, and yet the way to it too long to certify.
+        if len(reached) == len(_DECADES) or _is_defined(K, start + _TEN ** _DECADES[len(reached)] * direction):
+            return
     unit = ONE
     while inside(10 * unit):
         unit *= 10

@@ -102,8 +102,10 @@ class Referee:
         if "mu" in case and not case["mu"] >= LEAST_MU * max(1, *np.abs(arguments[0])):
             return None
         try:
-            truth = self.reference(arguments)
-            return self._compare(arguments, truth)
+            if self.name == "project_jacobian":
+                # This raises within float64's rounding of a kink, where the reference would still see a derivative.
+                self.set.project_jacobian(*arguments)
+            return self._compare(arguments, self.reference(arguments))
         except InputError:
             return None
         except PrecisionError as error:
@@ -139,9 +141,8 @@ class Referee:
 
     def _cancellation(self, arguments: list[Any]) -> float:
         """The textbook formulas for derivatives go through a slack of about mu^2 / |z|, with an error of eps |z|."""
-        if self.name not in ("jacobian", "mu_derivative", "second_derivative"):
-            return 0.0
-        return float(16 * _EPS * (np.linalg.norm(arguments[0]) / arguments[1]) ** 2)
+        power = {"jacobian": 2, "mu_derivative": 2, "second_derivative": 3}.get(self.name)
+        return float(16 * _EPS * (np.linalg.norm(arguments[0]) / arguments[1]) ** power) if power else 0.0
 
     def _sensitivity(self, arguments: list[Any], truth: Array) -> float:
         """How far the true result moves when the point moves by as much as the code may fairly move it."""
