@@ -1,8 +1,4 @@
-"""Exact random objects, built from small integer choices so that Hypothesis can shrink them.
-
-Every range stays within -99 to 99. Beyond that Hypothesis also draws constants from whichever source files
-happen to be imported, and a seed would no longer repeat a run.
-"""
+"""Exact random objects, built from small integer choices so that Hypothesis can shrink them."""
 
 from collections.abc import Callable, Sequence
 from typing import TypeVar
@@ -21,9 +17,7 @@ class Chooser:
         self.integer = integer
 
     def index(self, length: int) -> int:
-        if length <= 100:
-            return self.integer(0, length - 1)
-        return (100 * self.index(-(-length // 100)) + self.integer(0, 99)) % length
+        return self.integer(0, length - 1)
 
     def pick(self, items: Sequence[_Item]) -> _Item:
         return items[self.index(len(items))]

@@ -2,8 +2,9 @@
 
 import random
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import Any
+from unittest import mock
 
 import hypothesis
 import numpy as np
@@ -22,6 +23,18 @@ _RETRIES = 6
 
 class _Violation(Exception):
     pass
+
+
+def _without_local_constants() -> AbstractContextManager[Any]:
+    """Hypothesis also draws constants from whichever source files are imported, so a seed would not repeat a run
+    in another worker. It has no setting for this; should its internals move, a test notices."""
+    try:
+        from hypothesis.internal.conjecture import providers
+
+        empty = type(providers._local_constants)()
+        return mock.patch.multiple(providers, _get_local_constants=lambda: empty, CONSTANTS_CACHE={}, create=True)
+    except (ImportError, AttributeError, TypeError):
+        return nullcontext()
 
 
 class Search:
@@ -107,7 +120,7 @@ class Search:
             if outcome and np.isfinite(outcome.score):
                 hypothesis.target(float(outcome.score))
 
-        with suppress(_Violation, hypothesis.errors.Unsatisfiable):
+        with suppress(_Violation, hypothesis.errors.Unsatisfiable), _without_local_constants():
             probe()
 
     def _visit(self, case: Case, regions: Mapping[str, str]) -> Outcome | None:

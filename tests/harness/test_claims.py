@@ -57,6 +57,21 @@ def test_a_seed_repeats_a_run():
     assert verdict_of(attained, seed=3) == verdict_of(attained, seed=3) != verdict_of(attained, seed=4)
 
 
+def test_a_seed_repeats_a_run_whatever_else_is_imported(tmp_path, monkeypatch):
+    def drawn():
+        seen = []
+        verdict_of(lambda n: seen.append(n) or True, on=None, given={"n": st.integers(0, 10**6)}, cases=300)
+        return seen
+
+    before = drawn()
+    (tmp_path / "many_constants.py").write_text(f"values = {list(range(123_000, 124_000))}")
+    monkeypatch.syspath_prepend(tmp_path)
+    # Hypothesis passes over files whose path suggests a test.
+    monkeypatch.setattr("hypothesis.internal.conjecture.providers.is_local_module_file", lambda file: "many" in file)
+    __import__("many_constants")
+    assert drawn() == before
+
+
 @pytest.mark.parametrize("body", [attained, tightened])
 def test_a_verdict_is_stored_whole(body):
     verdict = verdict_of(body)

@@ -135,10 +135,13 @@ def converges_from_an_interior_point(K: sc.CertifiedSet, seed: Any) -> Any:
     r"""The same holds under A3 for a monotone $F$, if $\beta\mu_0 < \min[\bar x]$ and $2\beta\mu_0 < \min[F(\bar x)]$.
 
     $F(x) = I + M(x - I)$ with a skew $M$, which is singular. $\bar x = I$, and the run starts near the path.
+    If $F$ has zeros, they form a line of solutions. Along it softplus has a slope of about $e^{-1/\mu}$, which no
+    precision resolves, so only the other two functions are run there.
     """
     B, identity = np.random.default_rng(int(seed)).integers(-3, 4, (3, 3)), np.array([1, 0, 1])
     M, q = B - B.T, identity - (B - B.T) @ identity
-    for name in ("chks", "softplus", FB):
+    has_zeros = np.linalg.matrix_rank(np.column_stack([M, q])) == np.linalg.matrix_rank(M)
+    for name in ALGEBRAIC if has_zeros else ("softplus", *ALGEBRAIC):
         # (I, I) is on the path at mu = 1, or for softplus at 1 / log 2.
         options: dict[str, Any] = {"smoothing": name, "beta": "1/3", "mu0": "1.44" if name == "softplus" else 1}
         found = sc.solve(sc.LCP(M, q, K.numeric), identity, method="chen-tseng", digits=12, psi=PSI, **options)

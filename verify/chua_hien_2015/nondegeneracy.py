@@ -128,7 +128,7 @@ def nonsingular_at_strict_solutions(K: sc.CertifiedSet, solution: Any, B: Any) -
     return stays_nonsingular(K, solution, B)
 
 
-@sc.claim(**THEOREM_6_3, on=[SEMIDEFINITE, OPERATOR_NORM, NUCLEAR_NORM, PRODUCT], cases=4,
+@sc.claim(**THEOREM_6_3, on=[SEMIDEFINITE, OPERATOR_NORM, NUCLEAR_NORM, PRODUCT], cases=24,
           given={"solution": sc.solutions(kink=True), "B": sc.matrices()}, expect="supported")  # fmt: skip
 def nonsingular_at_kinks(K: sc.CertifiedSet, solution: Any, B: Any) -> Any:
     r"""The least singular value also stays away from 0 at a nondegenerate solution that is not strictly
