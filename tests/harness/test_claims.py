@@ -131,3 +131,10 @@ def test_linear_convergence_is_not_of_order_two():
 def test_a_number_is_shown_exactly(numerator, twos, fives, other):
     value = Fraction(numerator, 2**twos * 5**fives * other)
     assert Fraction(number_text(value)) == value
+
+
+@given(sc.solutions(kink=True).strategy(sc.Orthant(3)))
+def test_a_domain_serves_as_a_hypothesis_strategy(pair):
+    x, y = pair
+    assert min(*x, *y) >= 0 == x @ y
+    assert 0 in x + y
