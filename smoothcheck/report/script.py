@@ -13,6 +13,7 @@ from ..harness.claim import Instance
 from ..harness.verdict import Verdict
 from ..harness.witness import number_text
 from ..sets.base import ConvexSet
+from .typesetting import one_line
 
 _TAKEN = {"mp", "sc", "sp", "K", "case", "Fraction", "digits"}
 
@@ -26,7 +27,7 @@ def exploring_script(instance: Instance, verdict: Verdict, digits: int) -> str:
         f"{verdict.status}: {verdict.reason}",
         f"scope: {verdict.scope}",
     ]
-    lines = [f"# {line}" for text in heading for line in textwrap.wrap(_printable(text), 110, break_long_words=False)]
+    lines = [f"# {line}" for text in heading for line in textwrap.wrap(one_line(text), 110, break_long_words=False)]
     lines += ["", "from fractions import Fraction", "", "import mpmath as mp", "import sympy as sp", ""]
     lines += ["import smoothcheck as sc", "", f"mp.mp.dps = digits = {digits}"]
     if K is not None:
@@ -54,7 +55,7 @@ def set_source(K: ConvexSet) -> str:
     try:
         return f"K = {ast.unparse(_Qualify().visit(ast.parse(repr(K), mode='eval')))}"
     except (SyntaxError, NameError):
-        return f"K = None  # Build it yourself: {_printable(repr(K))}"
+        return f"K = None  # Build it yourself: {one_line(repr(K))}"
 
 
 class _Qualify(ast.NodeTransformer):
@@ -101,7 +102,3 @@ def _identifier(name: str, place: int) -> str:
 
 def _is_vector(value: Any, length: int) -> bool:
     return isinstance(value, list) and len(value) == length and all(isinstance(entry, Fraction) for entry in value)
-
-
-def _printable(text: str) -> str:
-    return "".join(c if c.isprintable() else " " for c in text)

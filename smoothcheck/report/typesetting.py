@@ -67,23 +67,23 @@ def _serialise(element: Element) -> Markup:
 
 def markdown_prose(text: str) -> str:
     render: dict[str | None, Callable[[str], str]] = {None: _escaped, "code": markdown_code, "math": _github_math}
-    return _without_list_marker("".join(render[kind](span) for kind, span in _spans(_one_line(text))))
+    return _without_list_marker("".join(render[kind](span) for kind, span in _spans(one_line(text))))
 
 
 def markdown_text(text: object) -> str:
     """Text on one line, fit for a table's cell too."""
-    return _without_list_marker(_escaped(_one_line(text), in_table=True))
+    return _without_list_marker(_escaped(one_line(text), in_table=True))
 
 
 def markdown_code(text: object, in_table: bool = False) -> str:
-    line = _one_line(text)
+    line = one_line(text)
     fence = "`" * (1 + max(map(len, re.findall("`+", line)), default=0))
     line = f" {line} " if "`" in line or not line else line
     # GitHub splits a row at pipes before it looks for code, and a backslash before ours would undo it.
     return fence + (re.sub(r"(\\?)\|", lambda m: (m[1] and "\\ ") + "\\|", line) if in_table else line) + fence
 
 
-def _one_line(text: object) -> str:
+def one_line(text: object) -> str:
     return " ".join("".join(c if c.isprintable() else " " for c in str(text)).split())
 
 

@@ -244,11 +244,15 @@ class ConvexSet(ABC):
             raise PrecisionError(f"a point cannot be told from the boundary at {ar.bits} bits")
         return x
 
-    def _require_interior(self, x: Array) -> None:
+    def _is_proved_interior(self, x: Array) -> bool:
+        """For an exact point, in balls."""
         ar = Balls(256 + 4 * height(x))
         with ar.active():
-            if not self._is_interior(ar, ar.array(x)):
-                raise DomainError(f"x = {show(x)} is outside the barrier's domain, the interior of {self._label()}")
+            return self._is_interior(ar, ar.array(x))
+
+    def _require_interior(self, x: Array) -> None:
+        if not self._is_proved_interior(x):
+            raise DomainError(f"x = {show(x)} is outside the barrier's domain, the interior of {self._label()}")
 
     def _at_interior_point(self, oracle: Callable[..., Any], digits: int | None, x: Any, *rest: Array) -> Any:
         x = self._read(x, "x")

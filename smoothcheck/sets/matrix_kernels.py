@@ -11,8 +11,9 @@ import numpy as np
 
 from ..arithmetic.base import Floating
 from ..arithmetic.exact import Array, Scalar
+from ..arithmetic.pairs import pair_sums
 from .orthant import positive_part
-from .plus_functions import PlusFunction, pair_sums
+from .plus_functions import PlusFunction
 
 
 class Derivative(NamedTuple):

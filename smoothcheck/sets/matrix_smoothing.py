@@ -1,6 +1,6 @@
 """Chen and Tseng's smoothing functions for complementarity between block-diagonal symmetric matrices."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -15,7 +15,7 @@ from .box import Free
 from .matrix_kernels import ChenMangasarian, Derivative, FischerBurmeister, Kernel
 from .orthant import Orthant
 from .plus_functions import CHKS, Softplus, TypedFunction
-from .product import Product
+from .product import factors
 from .semidefinite import PSDCone
 
 _KernelType = Callable[[Floating, Array, Array], Kernel]
@@ -136,7 +136,7 @@ def _read_function(function: Any) -> _KernelType:
 def _find_stacks(K: Any) -> list[_Stack]:
     places: dict[int, list[Array]] = {}
     start = 0
-    for factor in _factors(K):
+    for factor in factors(K):
         if type(factor) not in (PSDCone, Orthant, Free):
             name = factor._label() if isinstance(factor, ConvexSet) else repr(factor)
             raise InputError(f"Chen and Tseng's smoothing applies to PSDCone, Orthant and their products, not {name}")
@@ -147,14 +147,6 @@ def _find_stacks(K: Any) -> list[_Stack]:
     if not places:
         raise InputError("Chen and Tseng's smoothing needs at least one PSDCone or Orthant among the factors")
     return [_Stack(PSDCone(order), np.concatenate(rows)) for order, rows in places.items()]
-
-
-def _factors(K: Any) -> Iterator[Any]:
-    if isinstance(K, Product):
-        for part in K.sets:
-            yield from _factors(part)
-    else:
-        yield K
 
 
 def _positive(mu: Any) -> Any:

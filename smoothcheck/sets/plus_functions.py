@@ -11,6 +11,7 @@ import numpy as np
 from ..arithmetic.balls import Balls, largest_radius
 from ..arithmetic.base import Floating
 from ..arithmetic.exact import Array, Scalar, binary_exponent, elementwise
+from ..arithmetic.pairs import pair_differences, pair_sums
 from ..errors import InputError, PrecisionError
 from .orthant import positive_part, smooth_parts
 
@@ -49,9 +50,9 @@ class Softplus(PlusFunction):
         return self._slopes(ar, values, mu), self._slopes(ar, -values, mu)
 
     def _slopes(self, ar: Floating, values: Array, mu: Scalar) -> Array:
-        gap = _pair_differences(values)
+        gap = pair_differences(values)
         close, one = np.abs(gap) <= mu, ar.number(1)
-        rise = _pair_differences(positive_part(ar, values)) + _pair_differences(self.excess(ar, values, mu))
+        rise = pair_differences(positive_part(ar, values)) + pair_differences(self.excess(ar, values, mu))
         # For close pairs, g(t + d) - g(t) = log1p(g'(t) expm1(d)), and g'(t) d is all that is left of it at d = 0.
         slope = (_decay(ar, positive_part(ar, -values) / mu) / (1 + _decay(ar, np.abs(values) / mu)))[..., None, :]
         tied = np.abs(gap) <= ar.eps * mu
@@ -79,9 +80,9 @@ class TypedFunction(PlusFunction):
 
     def slopes(self, ar: Floating, values: Array, mu: Scalar) -> tuple[Array, Array]:
         def formula(balls: Balls, t: Array) -> Array:
-            rise = _pair_differences(elementwise(lambda s: self._g(balls, [s]), t))
-            slope, gap = elementwise(lambda s: self._slope(balls, [s]), t), _pair_differences(t)
-            c = np.where(_pair_differences(values) == 0, slope[..., None], rise / gap)
+            rise = pair_differences(elementwise(lambda s: self._g(balls, [s]), t))
+            slope, gap = elementwise(lambda s: self._slope(balls, [s]), t), pair_differences(t)
+            c = np.where(pair_differences(values) == 0, slope[..., None], rise / gap)
             return np.array([c, 1 - c])
 
         c, rest = self._narrow(ar, values, mu, formula)
@@ -127,11 +128,3 @@ def _deepest(ar: Floating) -> int:
 
 def _decay(ar: Floating, t: Array) -> Array:
     return np.where(t < _deepest(ar), ar.exp(-t), ar.number(0))
-
-
-def pair_sums(values: Array) -> Array:
-    return values[..., :, None] + values[..., None, :]
-
-
-def _pair_differences(values: Array) -> Array:
-    return values[..., :, None] - values[..., None, :]

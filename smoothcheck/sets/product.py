@@ -112,3 +112,12 @@ class Product(ConvexSet):
         assert isinstance(smoothing, _BlockSmoothing)
         pairs = zip(self._split(u), smoothing.blocks, strict=True)
         return np.concatenate([K._curvature(ar, block, mu, part) for (K, part), block in pairs])
+
+
+def factors(K: ConvexSet) -> Iterator[ConvexSet]:
+    """The factors of a product, however it is nested."""
+    if isinstance(K, Product):
+        for factor in K.sets:
+            yield from factors(factor)
+    else:
+        yield K

@@ -1,6 +1,5 @@
 """Rescaling a problem so that its Jacobian has entries near 1, without changing its set."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,18 +12,9 @@ from ..arithmetic.exact import Array, Scalar
 from ..sets.base import ConvexSet
 from ..sets.box import Box
 from ..sets.orthant import Orthant
-from ..sets.product import Product
+from ..sets.product import factors
 
 _SWEEPS = 12
-
-
-def factors(K: ConvexSet) -> Iterator[ConvexSet]:
-    """The factors of a product, however it is nested."""
-    if isinstance(K, Product):
-        for factor in K.sets:
-            yield from factors(factor)
-    else:
-        yield K
 
 
 def block_sizes(K: ConvexSet) -> Array:

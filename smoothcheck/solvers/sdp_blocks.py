@@ -210,11 +210,3 @@ class Blocks:
 def diagonal(values: Array) -> Array:
     """A stack of diagonal matrices."""
     return values[:, :, None] * np.eye(values.shape[1])
-
-
-def pair_sums(values: Array) -> Array:
-    return values[:, :, None] + values[:, None, :]
-
-
-def pair_products(values: Array) -> Array:
-    return values[:, :, None] * values[:, None, :]

@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..arithmetic.exact import Array, Scalar
+from ..arithmetic.pairs import pair_sums
 from ..sets.orthant import smooth_parts
-from .sdp_blocks import Blocks, diagonal, pair_sums
+from .sdp_blocks import Blocks, diagonal
 
 _REFINEMENTS = 3
 

@@ -14,8 +14,9 @@ import numpy as np
 from scipy.linalg import lapack
 
 from ..arithmetic.exact import Array, Scalar
+from ..arithmetic.pairs import pair_products, pair_sums
 from ..errors import PrecisionError
-from .sdp_blocks import Blocks, diagonal, pair_products, pair_sums
+from .sdp_blocks import Blocks, diagonal
 
 
 @dataclass(frozen=True)

@@ -18,11 +18,12 @@ from scipy import sparse
 
 from ..arithmetic.exact import Array, Scalar
 from ..errors import PrecisionError
+from ..sets.product import factors
 from ..sets.smoothing import Smoothing
 from .jacobian import Inverse, Jacobian, block_diagonal
 from .krylov import limited_gmres, smoothed_conjugate_gradients
 from .natural_map import NaturalMap
-from .scaling import block_sizes, factors
+from .scaling import block_sizes
 
 _SMALL = 200
 _LARGEST_DENSE = 5000

@@ -26,7 +26,7 @@ from . import inequalities, limit
 from .findings import Verdicts, rounded, shrink
 from .local_model import LocalModel, Proposal
 from .log_terms import RULE, LogTerms
-from .probes import is_interior, probe
+from .probes import probe
 from .proofs import ask_nlsat
 
 QUESTIONS = (*inequalities.STATEMENTS, "jacobian_limit")
@@ -153,7 +153,7 @@ class Auditor:
         return inequalities.STATEMENTS[question].format(theta=self._theta_for(question))
 
     def _run(self, question: str, case: Case) -> Outcome | None:
-        if np.shape(case["x"]) != (self._set.dim,) or not is_interior(self._set, rationals(case["x"])):
+        if np.shape(case["x"]) != (self._set.dim,) or not self._set._is_proved_interior(rationals(case["x"])):
             return None
         body = partial(getattr(inequalities, question), theta=rational(self._theta_for(question) or 0))
         return run_case(body, (self._set,), case, self._settings.digits)
@@ -174,7 +174,7 @@ class Auditor:
             best = max(found, key=lambda entry: entry[0][0])[2]
             spread = 0.6 / math.sqrt(self._set.dim) / (1, 1, 4, 16)[step % 4]
             x = best.neighbour(np.array([rng.gauss(0, spread) for _ in best.x]))
-            consider(self._model(x) if is_interior(self._set, x) else None, "climbing from the worst")
+            consider(self._model(x) if self._set._is_proved_interior(x) else None, "climbing from the worst")
         return [(proposal, region) for proposal, region, _ in found]
 
     def _model(self, x: Array) -> LocalModel | None:

@@ -24,7 +24,6 @@ from ...calculus.formula import Point, conjunction, negate
 from ...sets.base import ConvexSet
 from ..conjecture import Conjecture
 from .log_terms import LogTerms
-from .probes import is_interior
 
 _GRID = (0, 1, -1, 2, -2)
 _MOST_GRID_POINTS = 700
@@ -121,7 +120,7 @@ def _leads_inside(K: ConvexSet, terms: LogTerms, x: Any, d: Any, active: list[An
             return False
         if not all(value > 0 for value in Compiled(rising, terms.variables)(ar, segment)):
             return False
-    return is_interior(K, rationals(list(x + _SMALL * d)))
+    return K._is_proved_interior(rationals(list(x + _SMALL * d)))
 
 
 def _tangent_inverse(multipliers: Mapping[Any, Any], normals: Mapping[Any, Any], curvatures: Mapping[Any, Any]) -> Any:

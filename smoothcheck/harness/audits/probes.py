@@ -20,12 +20,6 @@ _OBLIQUE_RAYS = 6
 _ENDLESS = 10**4
 
 
-def is_interior(K: ConvexSet, x: Array) -> bool:
-    ar = Balls(256 + 4 * height(x))
-    with ar.active():
-        return K._is_interior(ar, ar.array(x))
-
-
 def _is_defined(K: ConvexSet, x: Array) -> bool:
     """Whether x is in the barrier's domain, in whichever of its components."""
     ar = Balls(256 + 4 * height(x))
@@ -60,7 +54,7 @@ def probe(K: ConvexSet, rng: random.Random, effort: int) -> Iterator[tuple[Array
 
 def _along(K: ConvexSet, start: Array, direction: Array) -> Iterator[tuple[Array, str]]:
     def inside(length: flint.fmpq) -> bool:
-        return is_interior(K, start + length * direction)
+        return K._is_proved_interior(start + length * direction)
 
     reached = list(takewhile(inside, (_TEN**decade for decade in _DECADES)))
     if reached and reached[-1] >= _ENDLESS:
